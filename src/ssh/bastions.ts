@@ -1,0 +1,135 @@
+import { Failure } from '../collector/failure.js';
+import type { Stop } from '../collector/fetch.js';
+import { MINUTE, SECOND } from '../text/units.js';
+import type { Route } from './config/route.js';
+import { asFailure, dialFailure, excerpt, stopped, unreachable } from './failures.js';
+import { unlessStopped } from './waiting.js';
+
+/** A logged-in connection to a jump host. */
+export interface Link {
+  readonly lost: boolean;
+  close(): Promise<void>;
+}
+
+export interface Lease<Kind extends Link> {
+  link: Kind;
+  release(): void;
+}
+
+interface Shared<Kind> {
+  opening: Promise<Kind>;
+  link?: Kind;
+  /** After a failed dial: until when hosts get that failure without a new dial. */
+  failedUntil?: number;
+  users: number;
+  idleTimer?: NodeJS.Timeout;
+  abandon: AbortController;
+}
+
+const IDLE_LIFETIME = 15 * SECOND;
+const SHORTEST_PAUSE = 250;
+/** Asking again for every host behind it would get the collector locked out. */
+const PAUSE_AFTER_REFUSAL = MINUTE;
+
+export function nameOf({ alias, settings }: Route): string {
+  if (settings.port === undefined) return alias;
+  return `${alias.includes(':') ? `[${alias}]` : alias}:${settings.port}`;
+}
+
+/** Makes a jump host's failure that of the hosts behind it, in words that are the same for all. */
+export function blame(bastion: Route, error: unknown): unknown {
+  if (!(error instanceof Failure) || error.via !== undefined) return error;
+  const { code, message, hint, retried } = error;
+  const via = nameOf(bastion);
+  return new Failure(code, `The jump host ${via} failed. ${message}`, { hint, retried, via });
+}
+
+export function bastionLost(bastion: Route): Failure {
+  const via = nameOf(bastion);
+  return new Failure('disconnected', `The connection to the jump host ${via} was lost.`, { via });
+}
+
+/** Why a jump host did not open a connection to the host, from the reason that it gave. */
+export function forwardingFailure(route: Route, bastion: Route, reason: string): Failure {
+  const via = nameOf(bastion);
+  if (/administratively prohibited/i.test(reason)) {
+    return new Failure('refused', `The jump host ${via} does not allow this forwarding.`, {
+      hint: "Check AllowTcpForwarding and PermitOpen in its sshd_config, and the key's options.",
+      retried: false,
+      via,
+    });
+  }
+  return dialFailure(route, reason) ?? unreachable(route, `${via} says "${excerpt(reason)}"`);
+}
+
+/** One connection to each jump host, shared by all hosts behind it and made again if it drops. */
+export class Bastions<Kind extends Link> {
+  readonly #shared = new Map<string, Shared<Kind>>();
+  readonly #closing = new Set<Promise<void>>();
+
+  constructor(private readonly connect: (route: Route, stop: Stop) => Promise<Kind>) {}
+
+  async lease(bastion: Route, signal: AbortSignal): Promise<Lease<Kind>> {
+    if (signal.aborted) throw stopped();
+    const key = JSON.stringify([bastion.alias, bastion.settings]);
+    let found = this.#shared.get(key);
+    if (found && (found.link?.lost || performance.now() > (found.failedUntil ?? Infinity))) {
+      this.#retire(key, found);
+      found = undefined;
+    }
+    const shared = found ?? this.#open(bastion);
+    this.#shared.set(key, shared);
+    clearTimeout(shared.idleTimer);
+    shared.users++;
+    const release = (): void => {
+      if (--shared.users > 0 || this.#shared.get(key) !== shared) return;
+      const lifetime = shared.failedUntil === undefined ? IDLE_LIFETIME : PAUSE_AFTER_REFUSAL;
+      shared.idleTimer = setTimeout(() => this.#retire(key, shared), lifetime).unref();
+    };
+    try {
+      return { link: await unlessStopped(shared.opening, signal), release };
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    for (const [key, shared] of this.#shared) this.#retire(key, shared);
+    await Promise.all(this.#closing);
+  }
+
+  /** The dial belongs to no one host, so it goes on when the host that began it gives up. */
+  #open(bastion: Route): Shared<Kind> {
+    const abandon = new AbortController();
+    const began = performance.now();
+    const opening = this.connect(bastion, { ask: abandon.signal, force: abandon.signal }).then(
+      (link) => (shared.link = link),
+      (error: unknown) => {
+        const now = performance.now();
+        const canPass = error instanceof Failure && error.retried;
+        const pause = canPass ? Math.max(SHORTEST_PAUSE, (now - began) / 2) : PAUSE_AFTER_REFUSAL;
+        shared.failedUntil = now + pause;
+        throw blame(bastion, asFailure(error));
+      },
+    );
+    const shared: Shared<Kind> = { opening, users: 0, abandon };
+    return shared;
+  }
+
+  #retire(key: string, shared: Shared<Kind>): void {
+    this.#shared.delete(key);
+    clearTimeout(shared.idleTimer);
+    shared.abandon.abort();
+    const closing = shared.opening
+      .then((link) => link.close())
+      .catch(() => undefined)
+      .finally(() => this.#closing.delete(closing));
+    this.#closing.add(closing);
+  }
+}
+
+/** How long a jump host may take over the login: no host's deadline covers a dial that is shared. */
+export function loginLimit({ connectTimeout }: Route): number {
+  return Math.max(3 * connectTimeout, 30 * SECOND);
+}

@@ -1,0 +1,201 @@
+import ssh2, { type Algorithms, type AuthHandlerMiddleware, type ClientChannel } from 'ssh2';
+import { Failure } from '../../collector/failure.js';
+import type { Session } from '../client.js';
+import type { Route } from '../config/route.js';
+import type { Endpoint } from '../failures.js';
+import { stopped } from '../failures.js';
+import type { Credentials } from '../login/keyring.js';
+import { Program, type Request } from '../transfer/program.js';
+import { unlessStopped } from '../waiting.js';
+import { classify, type Ssh2Error, type Stage } from './classify.js';
+import type { Wire } from './dial.js';
+import { LoginAttempt } from './login-attempt.js';
+import { isOpenssh, serverSoftware, takeShortcuts } from './shortcuts.js';
+
+export interface Handshake {
+  algorithms: Algorithms;
+  credentials: Credentials;
+  /** Throws to refuse the key. The host has not yet proved that the key is its own. */
+  checkHostKey(key: Buffer): void;
+  /** Now it has. Throws to stop before the login. */
+  onSecured(key: Buffer): void;
+  /** Asks for a sign of life this often; 0 for never. */
+  keepalive: number;
+}
+
+/** One ssh2 connection, with every way in which it can end brought down to one failure. */
+export class Connection implements Session {
+  /** Says what the login was made with. */
+  readonly loggedIn: Promise<string>;
+  /** Run when it is closed. */
+  readonly cleanups: (() => void)[] = [];
+  readonly #client = new ssh2.Client();
+  readonly #login: LoginAttempt;
+  readonly #waiting = new Set<(failure: Error) => void>();
+  #stage: Stage = 'key exchange';
+  #opening = '';
+  #failure: Error | undefined;
+  #closed: Promise<void> | undefined;
+
+  constructor(
+    private readonly route: Route,
+    private readonly wire: Wire,
+    handshake: Handshake,
+  ) {
+    this.#login = new LoginAttempt(route.user, handshake.credentials);
+    this.loggedIn = new Promise((resolve, reject) => {
+      this.#waiting.add(reject);
+      this.#client.on('ready', () => {
+        if (this.#stage !== 'login') return this.#lose(new Error('it skipped the key exchange'));
+        this.#stage = 'transfer';
+        resolve(this.#login.tried.at(-1)?.label ?? 'no credentials');
+      });
+    });
+    // These stay on for good: ssh2 reports errors twice, and after the end.
+    this.#client
+      .on('error', (error: Ssh2Error) => error.level === 'agent' || this.#lose(error))
+      .on('end', () => this.#lose())
+      .on('close', () => this.#lose())
+      .on('change password', () => {
+        const hint = 'Set a new password on the host.';
+        this.fail(new Failure('auth', `The password of user ${route.user} has expired.`, { hint }));
+      });
+    this.#guard(() => this.#connect(handshake));
+  }
+
+  get lost(): boolean {
+    return this.#failure !== undefined;
+  }
+
+  get pipelines(): boolean {
+    return isOpenssh(this.#client);
+  }
+
+  start(request: Request): Promise<Program> {
+    return this.#ask((resolve) => {
+      const onChannel = (error: Error | undefined, channel: ClientChannel): void => {
+        const program = new Program(error ? { write: () => 0, end: () => 0 } : channel);
+        resolve(program);
+        if (error) return program.finish({ status: null, signal: null, refused: true });
+        this.#waiting.add((failure) => program.fail(failure));
+        channel.stderr.on('data', (chunk: Buffer) => program.receiveStderr(chunk.toString()));
+        channel.on('data', (chunk: Buffer) => program.receive(chunk));
+        channel.on('error', (problem: Error) => this.#lose(problem));
+        channel.on('close', (status?: number | null, signal?: string) => {
+          // stderr is a stream of its own, and may be a tick behind.
+          setImmediate(() => program.finish({ status: status ?? null, signal: signal ?? null }));
+        });
+      };
+      if ('command' in request) this.#client.exec(request.command, onChannel);
+      else this.#client.subsys(request.subsystem, onChannel);
+    });
+  }
+
+  /** Has this host connect to another, as a jump host does. */
+  forward({ hostname, port }: Endpoint, signal: AbortSignal): Promise<ClientChannel> {
+    const opening = this.#ask<ClientChannel>((resolve, reject) => {
+      this.#client.forwardOut('127.0.0.1', 0, hostname, port, (error, channel) => {
+        if (error) return reject(error);
+        channel.on('error', () => undefined);
+        if (signal.aborted) channel.resume().destroy();
+        resolve(channel);
+      });
+    });
+    return unlessStopped(opening, signal);
+  }
+
+  /** Ends all that is waiting on this connection. The first reason wins. */
+  fail(failure: Error): void {
+    this.#failure ??= failure;
+    for (const reject of this.#waiting) reject(this.#failure);
+    this.#waiting.clear();
+  }
+
+  close(): Promise<void> {
+    return (this.#closed ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    if (!this.#failure) this.fail(CLOSED);
+    this.#login.end();
+    // A goodbye for the host's log. ssh2 would wait for the reply, so the stream is ours to destroy.
+    this.#guard(() => this.#client.end());
+    await this.wire.close();
+    for (const cleanup of this.cleanups) cleanup();
+  }
+
+  #connect(handshake: Handshake): void {
+    let hostKey: Buffer | undefined;
+    this.#client.once('handshake', () => {
+      this.#guard(() => hostKey && handshake.onSecured(hostKey));
+      this.#stage = 'login';
+    });
+    const authHandler = (methods: string[] | null): unknown =>
+      !this.lost && this.#stage === 'login' && this.#login.next(methods);
+    this.#client.connect({
+      sock: this.wire.stream,
+      username: this.route.user,
+      algorithms: handshake.algorithms,
+      readyTimeout: 0,
+      keepaliveInterval: handshake.keepalive,
+      keepaliveCountMax: 2,
+      // ssh2 takes anything but `false` for a yes, a promise included.
+      hostVerifier: (key: Buffer): boolean => {
+        if (hostKey) return hostKey.equals(key);
+        hostKey = Buffer.from(key);
+        this.#guard(() => handshake.checkHostKey(key));
+        return !this.lost;
+      },
+      authHandler: authHandler as AuthHandlerMiddleware,
+    });
+    const { offers } = handshake.credentials;
+    takeShortcuts(
+      this.#client,
+      offers.flatMap((offer) => (offer.kind === 'file' ? [offer.key] : [])),
+    );
+    this.wire.stream.once(
+      'data',
+      (chunk: Buffer) => (this.#opening = chunk.toString('utf8', 0, 200)),
+    );
+  }
+
+  /** ssh2 drops some callbacks when the connection goes, and throws if it has gone already. */
+  #ask<Value>(
+    send: (resolve: (value: Value) => void, reject: (error: Error) => void) => void,
+  ): Promise<Value> {
+    let waiter: (failure: Error) => void;
+    return new Promise<Value>((resolve, reject) => {
+      if (this.#failure) return reject(this.#failure);
+      this.#waiting.add((waiter = reject));
+      try {
+        send(resolve, reject);
+      } catch (error) {
+        this.#lose(error as Error);
+      }
+    }).finally(() => this.#waiting.delete(waiter));
+  }
+
+  #guard(action: () => unknown): void {
+    try {
+      action();
+    } catch (error) {
+      this.fail(error as Error);
+    }
+  }
+
+  #lose(error?: Ssh2Error): void {
+    if (this.#failure) return;
+    const stage = serverSoftware(this.#client) === undefined ? 'greeting' : this.#stage;
+    const circumstances = {
+      stage,
+      port: this.route.port,
+      opening: this.#opening,
+      login: this.#login,
+    } as const;
+    this.fail(this.wire.blame?.() ?? classify(error, circumstances));
+    // Channels end with the stream, and hosts behind a jump host are waiting on them.
+    void this.close();
+  }
+}
+
+const CLOSED = stopped();

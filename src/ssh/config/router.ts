@@ -1,0 +1,166 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Target } from '../../config/target.js';
+import { excerpt, USE_OPENSSH } from '../failures.js';
+import { matchesList } from '../patterns.js';
+import { isOff, isPort, treatmentOf } from './keywords.js';
+import { parseSshConfig, type ConfigFile } from './parse.js';
+import { diallingOf, loginOf, trustOf, type Route, type RouteSettings } from './route.js';
+import { hostnameOf, SshConfig } from './select.js';
+import { describeLocal, Tokens, type Local } from './tokens.js';
+
+export const SYSTEM_CONFIG = '/etc/ssh/ssh_config';
+const MAX_HOPS = 8;
+// Names reach ProxyCommand's shell, ssh's arguments and known_hosts, and must be inert in all three.
+const SAFE_HOST = /^(?!-)[\p{L}\p{N}_.:%+/@=-]+$/u;
+const UNSAFE_USER = /^$|^-|\s-|\\$|[\p{Cc}'"`$;&<>|(){}]/u;
+const HOP = /^(?:ssh:\/\/)?(?:(.+)@)?(?:\[([^\]]+)\]|([^:@]+))(?::(\d+))?$/;
+
+/** Works out each host's route. Every ssh_config is read once, and nothing is kept per host. */
+export class Router {
+  readonly local: Local;
+  readonly #configs = new Map<string | undefined, SshConfig>();
+  readonly #credentials = new Map<string, string | undefined>();
+
+  constructor(env: NodeJS.ProcessEnv) {
+    this.local = describeLocal(env);
+  }
+
+  /** Throws `Fatal` if an ssh_config is broken; what concerns only this host is in `problems`. */
+  route(target: Target): Route {
+    return this.#route(target.address, target.settings, 0);
+  }
+
+  #route(alias: string, settings: RouteSettings, depth: number): Route {
+    const { local } = this;
+    const query = { alias, user: settings.user, localUser: local.user };
+    const selection = this.#config(settings.sshConfig).select(query);
+    const { options } = selection;
+    const problems: Route['problems'] = [];
+    const hostname = hostnameOf(options, alias).replace(/^[^%]*/, (name) => name.toLowerCase());
+    const port = settings.port ?? Number(options.get('port')?.value ?? 22);
+    const user = settings.user ?? options.get('user')?.value ?? local.user;
+    const hostKeyAlias = options.get('hostkeyalias')?.value;
+    const wantedJump = settings.jump ?? options.get('proxyjump')?.value ?? 'none';
+    const jump = wantedJump.toLowerCase() === 'none' ? '' : wantedJump;
+    const values = { alias, hostname, port, user, hostKeyAlias, jump };
+    const tokens = new Tokens(values, local, (token, source) => {
+      if (settings.client === 'openssh') return;
+      problems.push({ message: `${excerpt(token)} (${source}) cannot be expanded.` });
+    });
+    const command = settings.jump === undefined ? options.get('proxycommand') : undefined;
+    const inputs = { settings, selection, tokens, local, credential: this.#credential };
+
+    for (const name of new Set([alias, hostname, hostKeyAlias ?? alias])) {
+      if (!SAFE_HOST.test(name))
+        problems.push({ message: `"${excerpt(name)}" is not a host name.` });
+    }
+    if (UNSAFE_USER.test(user))
+      problems.push({ message: `"${excerpt(user)}" is not a user name.` });
+
+    const route: Route = {
+      alias,
+      hostname,
+      port,
+      user,
+      settings,
+      via: undefined,
+      proxyCommand:
+        command && !isOff(command.value)
+          ? tokens.command(command.value, command.source)
+          : undefined,
+      ...diallingOf(inputs),
+      login: loginOf(inputs, depth > 0),
+      trust: trustOf(inputs),
+      selection,
+      problems,
+      notices: [],
+    };
+    if (jump) {
+      const source = settings.jump === undefined ? options.get('proxyjump')?.source : undefined;
+      route.via = this.#jumpHost(source ? tokens.command(jump, source) : jump, route, depth);
+    }
+    noteIgnoredOptions(route);
+    return route;
+  }
+
+  /** As `ssh -J a,b`: b is reached through a, and a as ssh_config says. */
+  #jumpHost(chain: string, { settings, problems }: Route, depth: number): Route | undefined {
+    const hops = chain.split(',').map((hop) => hop.trim());
+    const [, user, bracketed, name, port] = HOP.exec(hops.pop() ?? '') ?? [];
+    const alias = bracketed ?? name;
+    if (alias === undefined || (port !== undefined && !isPort(port))) {
+      problems.push({ message: `The jump hosts "${excerpt(chain)}" are not [user@]host[:port],…` });
+      return undefined;
+    }
+    if (depth >= MAX_HOPS) {
+      const hint = `In ssh_config, set "ProxyJump none" for ${alias} above the general rule.`;
+      problems.push({ message: `The jump host ${alias} is reached through itself.`, hint });
+      return undefined;
+    }
+    const { identity, passphraseFile, sshConfig, knownHosts, hostKeys } = settings;
+    const { connectTimeout, connectAttempts, client, killAfter } = settings;
+    const own = { user, port: port ? Number(port) : undefined, jump: hops.join(',') || undefined };
+    const shared = { identity, passphraseFile, sshConfig, knownHosts, hostKeys };
+    const limits = { connectTimeout, connectAttempts, client, killAfter };
+    return this.#route(alias, { ...own, ...shared, ...limits }, depth + 1);
+  }
+
+  #config(setting: string | undefined): SshConfig {
+    let config = this.#configs.get(setting);
+    if (!config) {
+      const includeFolder = join(this.local.home, '.ssh');
+      const usual: ConfigFile[] = [
+        { path: join(includeFolder, 'config'), includeFolder, required: false },
+        { path: SYSTEM_CONFIG, includeFolder: '/etc/ssh', required: false },
+      ];
+      const given = setting && setting !== 'none' ? [setting] : [];
+      const files = setting
+        ? given.map((path) => ({ path, includeFolder, required: true }))
+        : usual;
+      config = new SshConfig(parseSshConfig(files, this.local.home));
+      this.#configs.set(setting, config);
+    }
+    return config;
+  }
+
+  readonly #credential = (name: string): string | undefined => {
+    const folder = this.local.env.CREDENTIALS_DIRECTORY;
+    if (folder && !this.#credentials.has(name)) {
+      const path = join(folder, name);
+      this.#credentials.set(name, existsSync(path) ? path : undefined);
+    }
+    return this.#credentials.get(name);
+  };
+}
+
+function noteIgnoredOptions({ selection, settings, problems, notices }: Route): void {
+  const checking = selection.options.get('stricthostkeychecking');
+  if (checking && isOff(checking.value) && !settings.hostKeys) {
+    notices.push(
+      `${checking.name} ${checking.value} (${checking.source}) is taken as accept-new: a changed host key is still refused.`,
+    );
+  }
+  if (settings.client === 'openssh') return;
+
+  const excused = selection.options.get('ignoreunknown')?.value.toLowerCase().split(',') ?? [];
+  for (const { keyword, name, value, source } of selection.options.values()) {
+    const treatment = treatmentOf(keyword, value);
+    if (treatment === 'blocking') {
+      const message = `The built-in client cannot honour ${name} (${source}).`;
+      problems.push({ message, hint: USE_OPENSSH });
+    } else if (treatment === 'reported' && !matchesList(keyword, excused)) {
+      notices.push(
+        `The built-in client ignores ${name} (${source}). If hosts need it, use --client openssh.`,
+      );
+    }
+  }
+  const overridden = { user: settings.user, port: settings.port, proxyjump: settings.jump };
+  const open = selection.undecided.find(({ directive }) =>
+    Object.entries(overridden).every(([key, set]) => key !== directive.keyword || !set),
+  );
+  if (open) {
+    const message = `The built-in client cannot test ${open.condition}, which sets ${open.directive.name}.`;
+    problems.push({ message, hint: USE_OPENSSH });
+  }
+}

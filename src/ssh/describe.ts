@@ -1,0 +1,61 @@
+import type { Target } from '../config/target.js';
+import { treatmentOf } from './config/keywords.js';
+import { hopsOf, type Route } from './config/route.js';
+import { Router } from './config/router.js';
+
+export interface RouteDescription {
+  address: string;
+  port: number;
+  user: string;
+  /** What ssh_config decided, under hwcensus's name for the setting where it has one. */
+  fromSshConfig: { setting: string; value: string; source: string }[];
+  /** Sentences on what is ignored, or keeps this host from being collected. */
+  unsupported: string[];
+}
+
+/** The settings that outrank each keyword. */
+const SETTING_OF = new Map<string, keyof Route['settings']>([
+  ['user', 'user'],
+  ['port', 'port'],
+  ['proxyjump', 'jump'],
+  ['proxycommand', 'jump'],
+  ['userknownhostsfile', 'knownHosts'],
+  ['stricthostkeychecking', 'hostKeys'],
+  ['connecttimeout', 'connectTimeout'],
+  ['connectionattempts', 'connectAttempts'],
+]);
+const SHOWN_AS = new Map([
+  ['hostname', 'address'],
+  ['identityfile', 'identity'],
+  ['proxycommand', 'ProxyCommand'],
+]);
+
+function decidedBySshConfig(route: Route): RouteDescription['fromSshConfig'] {
+  const { options, identityFiles } = route.selection;
+  return [...options.values(), ...identityFiles].flatMap(({ keyword, name, value, source }) => {
+    const own = SETTING_OF.get(keyword);
+    if (treatmentOf(keyword, value) !== 'honoured') return [];
+    if (own && route.settings[own] !== undefined) return [];
+    const setting = SHOWN_AS.get(keyword) ?? own ?? name;
+    return [{ setting, value: keyword === 'hostname' ? route.hostname : value, source }];
+  });
+}
+
+/** Says where each host's connection would go, without connecting. A broken ssh_config is `Fatal`. */
+export function createRouteDescriber(env: NodeJS.ProcessEnv): (target: Target) => RouteDescription {
+  const router = new Router(env);
+  return (target) => {
+    const route = router.route(target);
+    const unsupported = hopsOf(route).flatMap(({ problems, notices }) => [
+      ...problems.map(({ message }) => message),
+      ...notices,
+    ]);
+    return {
+      address: route.hostname,
+      port: route.port,
+      user: route.user,
+      fromSshConfig: decidedBySshConfig(route),
+      unsupported: [...new Set(unsupported)],
+    };
+  };
+}

@@ -1,0 +1,27 @@
+import type { Fetch } from '../collector/fetch.js';
+import type { Target } from '../config/target.js';
+import { SshLayer } from './ssh-layer.js';
+
+export interface SshFetcher {
+  /** Finds local problems before the first connection, and throws `Fatal` for them. */
+  check: (targets: readonly Target[]) => Promise<void>;
+  fetch: Fetch;
+  /** Lets go of jump hosts and agents. Call it once every fetch has settled. */
+  close: () => Promise<void>;
+}
+
+export interface SshFetcherOptions {
+  env: NodeJS.ProcessEnv;
+  /** Hears, once each, of ssh_config options that are ignored and host keys that are recorded. */
+  notify: (message: string) => void;
+}
+
+/** One for a run: its hosts share keys, ssh_config, known_hosts and connections to jump hosts. */
+export function createSshFetcher({ env, notify }: SshFetcherOptions): SshFetcher {
+  const layer = new SshLayer(env, notify);
+  return {
+    check: (targets) => layer.check(targets),
+    fetch: async (target, stop) => (await layer.fetch(target, stop)).fetched,
+    close: () => layer.close(),
+  };
+}

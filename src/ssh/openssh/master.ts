@@ -1,0 +1,74 @@
+import { SECOND } from '../../text/units.js';
+import type { Link } from '../bastions.js';
+import type { Route } from '../config/route.js';
+import type { Endpoint } from '../failures.js';
+import { asOptions } from './arguments.js';
+import type { SshProcess } from './ssh-process.js';
+
+/** `ssh -N` would outlive a collector that was killed. This ends it when our pipe closes. */
+export const DIE_WITH_PARENT = [
+  '/bin/sh',
+  '-c',
+  'exec 3<&0; (read -r _ <&3; kill 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-',
+  'sh',
+];
+
+export function masterOptions(route: Route, socket: string): string[] {
+  const keepalive = Math.ceil(route.connectTimeout / SECOND);
+  return [
+    ...['-N', '-S', socket.replaceAll('%', '%%')],
+    ...asOptions(['ControlMaster=yes', 'ControlPersist=no']),
+    ...asOptions([`ServerAliveInterval=${keepalive}`, 'ServerAliveCountMax=2']),
+  ];
+}
+
+/** Only the master hears why a forwarding failed, so its log is followed for the hosts' sake. */
+export class MasterLog {
+  /** Settles when the control socket takes connections. */
+  readonly listening: Promise<void>;
+  readonly #destinations = new Map<string, string>();
+  readonly #reasons = new Map<string, string>();
+  #onListening!: () => void;
+  #requested: string | undefined;
+
+  constructor() {
+    this.listening = new Promise((resolve) => (this.#onListening = resolve));
+  }
+
+  readonly read = (line: string): void => {
+    if (line.includes('Entering interactive session')) this.#onListening();
+    this.#requested = /channel_connect_stdio_fwd:? (\S+)/.exec(line)?.[1] ?? this.#requested;
+    const [, channel = '', event = ''] = /channel (\d+): (.*)/.exec(line) ?? [];
+    const destination = this.#destinations.get(channel);
+    if (/^new .*stdio-forward/.test(event) && this.#requested) {
+      this.#destinations.set(channel, this.#requested);
+    } else if (event.startsWith('open failed: ') && destination) {
+      this.#reasons.set(destination, event.slice('open failed: '.length));
+    }
+  };
+
+  takeReason({ hostname, port }: Endpoint): string | undefined {
+    const reason = this.#reasons.get(`${hostname}:${port}`);
+    this.#reasons.delete(`${hostname}:${port}`);
+    return reason;
+  }
+}
+
+/** An ssh that holds the connection to a jump host, for other runs of ssh to share. */
+export class Master implements Link {
+  constructor(
+    readonly socket: string,
+    readonly log: MasterLog,
+    private readonly ssh: SshProcess,
+    private readonly release: () => void,
+  ) {}
+
+  get lost(): boolean {
+    return this.ssh.hasEnded;
+  }
+
+  async close(): Promise<void> {
+    await this.ssh.close(SECOND);
+    this.release();
+  }
+}

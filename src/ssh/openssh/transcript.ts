@@ -1,0 +1,152 @@
+import { Failure } from '../../collector/failure.js';
+import type { Progress } from '../client.js';
+import type { Route } from '../config/route.js';
+import * as failures from '../failures.js';
+import { changedKey, revokedKey, unknownKey } from '../trust/refusals.js';
+
+const KEPT = 8192;
+const CHATTER =
+  /^(OpenSSH_\d|Transferred: |Bytes per second|Authenticated to |Warning: Permanently added|Killed by signal|@|$)/;
+
+/** Follows ssh's log, to know how far it got and why it ended. */
+export class Transcript {
+  stage: 'connection' | 'greeting' | 'key exchange' | 'login' | 'transfer' = 'connection';
+  /** The status that the host reported. Without one, a 255 is ssh's own. */
+  remoteStatus: number | undefined;
+  /** The remote command was killed, which ssh also reports as 255. */
+  wasSignalled = false;
+  /** What ssh and the host said besides the log. */
+  said = '';
+  isNewKey = false;
+  #hostKey = 'of an unknown type';
+  #opening = '';
+
+  constructor(
+    private readonly route: Route,
+    private readonly progress: Progress | undefined,
+  ) {}
+
+  get key(): string {
+    return this.#hostKey;
+  }
+
+  read(line: string): void {
+    // A remote program may have left its last line unfinished.
+    const [before = '', logged] = line.split(/debug\d: (.*)/);
+    if (/^Warning: Permanently added/.test(line) && this.stage !== 'transfer') this.isNewKey = true;
+    if (/^Authenticated to /.test(line)) this.#loggedIn(/using "(.*)"/.exec(line)?.[1]);
+    if (!CHATTER.test(before)) this.said = `${this.said}${before}\n`.slice(-KEPT);
+    if (logged !== undefined) this.#follow(logged);
+  }
+
+  #follow(line: string): void {
+    const { route, progress } = this;
+    const [, status] = /^Exit status (\d+)/.exec(line) ?? [];
+    if (status !== undefined) this.remoteStatus = Number(status);
+    if (line.includes('rtype exit-signal')) this.wasSignalled = true;
+    if (this.stage === 'transfer') return;
+
+    const [, address] = /^Connecting to \S+ \[(.+)\] port/.exec(line) ?? [];
+    if (address)
+      progress?.(
+        'DNS',
+        `${route.hostname} is ${address === route.hostname ? 'an address' : address}`,
+      );
+    this.#hostKey =
+      /^Server host (?:key|certificate): (\S+ [^\s,]+)/.exec(line)?.[1] ?? this.#hostKey;
+    this.#opening ||= /banner line 0: (.*)/.exec(line)?.[1] ?? '';
+
+    if (line.startsWith('Connection established')) {
+      this.stage = 'greeting';
+      progress?.('TCP', `connected to port ${route.port}`);
+    } else if (line.startsWith('Remote protocol version')) {
+      if (this.stage === 'connection') {
+        progress?.('DNS', 'left to the proxy');
+        progress?.('TCP', `connected to port ${route.port} through the proxy`);
+      }
+      this.stage = 'key exchange';
+    } else if (line.startsWith('SSH2_MSG_NEWKEYS received')) {
+      this.stage = 'login';
+      progress?.(
+        'host key',
+        `${this.#hostKey} is ${this.isNewKey ? 'new, and accepted' : 'known'}`,
+      );
+    } else if (line.includes('master session id')) {
+      this.stage = 'transfer';
+      for (const step of ['DNS', 'TCP', 'host key', 'login'] as const) {
+        progress?.(step, "done earlier, by ssh's ControlMaster");
+      }
+    }
+  }
+
+  #loggedIn(method = 'ssh'): void {
+    // Before the key exchange, such a line can only be a ProxyCommand's.
+    if (this.stage !== 'login') return;
+    this.stage = 'transfer';
+    // So far it was the host's banner and ssh's remarks; from here on it is the program's stderr.
+    this.said = '';
+    this.progress?.('login', `as ${this.route.user}, with ${failures.excerpt(method)}`);
+  }
+
+  /** Why ssh itself gave up. */
+  failure(): Failure {
+    const { route, said, stage } = this;
+    const last = said.trim().split('\n').at(-1) ?? '';
+    if (stage === 'transfer') return failures.connectionLost('during the transfer', last);
+    if (stage === 'login') return this.#loginFailure(last);
+    if (stage === 'key exchange') return this.#keyExchangeFailure(last);
+
+    if (this.#opening && !/^(Exceeded MaxStartups|Not allowed at this time)/.test(this.#opening)) {
+      return failures.notSsh(route.port, this.#opening);
+    }
+    if (stage === 'greeting') return failures.droppedBeforeGreeting();
+    const others = said.replace(
+      /^(\w+_exchange_identification|banner exchange|Connection (closed|reset) by).*\n/gm,
+      '',
+    );
+    if (others !== said) {
+      return failures.proxyCommandFailure(route, others) ?? failures.droppedBeforeGreeting();
+    }
+    const [, reason] =
+      /^ssh: (?:connect to host|Could not resolve hostname) .*: (.*)/m.exec(said) ?? [];
+    if (reason === undefined) {
+      return new Failure(
+        'config',
+        `ssh did not connect: ${failures.excerpt(said) || 'it gave no reason'}.`,
+      );
+    }
+    return (
+      failures.dialFailure(route, reason) ?? failures.unreachable(route, failures.excerpt(reason))
+    );
+  }
+
+  #keyExchangeFailure(last: string): Failure {
+    const { route, said } = this;
+    const key = failures.excerpt(this.#hostKey);
+    if (/host key .*(is marked as revoked|was revoked)|revoked by file/i.test(said))
+      return revokedKey(key);
+    const [, path, line] = /^Offending \S+ key in (.*):(\d+)/m.exec(said) ?? [];
+    if (path) return changedKey(route, key, { path, line: Number(line) });
+    if (said.includes('Host key verification failed')) return unknownKey(route, key);
+    const [, kind] = /no matching (.+?) found/.exec(said) ?? [];
+    if (kind) return failures.noCommonAlgorithm(kind);
+    if (/closed|reset|broken pipe|disconnect/i.test(last)) {
+      return failures.connectionLost('during the key exchange');
+    }
+    return new Failure('protocol', `The key exchange failed: ${failures.excerpt(last)}.`);
+  }
+
+  #loginFailure(last: string): Failure {
+    const refused = `The host refused user ${this.route.user}.`;
+    if (/too many authentication failures/i.test(this.said)) {
+      const hint = failures.TOO_MANY_KEYS;
+      return new Failure('auth', `${refused} It allows no more tries.`, { hint });
+    }
+    const [, methods] = /Permission denied \((.*)\)/.exec(last) ?? [];
+    if (methods === undefined) return failures.connectionLost('during the login');
+    const [keyProblem] = /^Load key .*/m.exec(this.said) ?? [];
+    const note = keyProblem ? ` ssh said: ${failures.excerpt(keyProblem)}.` : '';
+    const wanted = failures.excerpt(methods.replaceAll(',', ', '));
+    return new Failure('auth', `${refused} It asks for: ${wanted}.${note}`);
+  }
+}

@@ -1,0 +1,81 @@
+/** What to start on the host. */
+export type Request = { subsystem: 'sftp' } | { command: string };
+
+export interface Ending {
+  status: number | null;
+  signal: string | null;
+  /** The host would not start it at all. */
+  refused?: boolean;
+}
+
+/** A way to start programs on one host. Both clients are this, and the transfers need no more. */
+export interface Remote {
+  start(request: Request): Promise<Program>;
+  /** SFTP requests may be sent ahead of the replies that they depend on. */
+  readonly pipelines: boolean;
+}
+
+const STDERR_KEPT = 4096;
+const NOTHING: Buffer = Buffer.alloc(0);
+
+/** A program on the host. A client feeds it what arrives, and one transfer reads that. */
+export class Program {
+  /** The end of what it wrote to stderr. */
+  stderr = '';
+  ending: Ending | undefined;
+  #chunks: Buffer[] = [];
+  #failure: Error | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(readonly input: { write(bytes: Buffer): unknown; end(): unknown }) {}
+
+  receive(chunk: Buffer): void {
+    if (chunk.length === 0 || this.#failure) return;
+    this.#chunks.push(chunk);
+    this.#wake?.();
+  }
+
+  receiveStderr(text: string): void {
+    this.stderr = (this.stderr + text).slice(-STDERR_KEPT);
+  }
+
+  finish(ending: Ending): void {
+    if (!this.#failure) this.ending ??= ending;
+    this.#wake?.();
+  }
+
+  /** The connection failed. What came before can still be read. */
+  fail(failure: Error): void {
+    if (!this.ending) this.#failure ??= failure;
+    this.#wake?.();
+  }
+
+  /** The next bytes of its output, at most `limit`; none once it has ended. */
+  async read(limit = Infinity): Promise<Buffer> {
+    while (this.#chunks.length === 0 && !this.ending) {
+      if (this.#failure) throw this.#failure;
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+    const chunk = this.#chunks.shift() ?? NOTHING;
+    if (chunk.length <= limit) return chunk;
+    this.#chunks.unshift(chunk.subarray(limit));
+    return chunk.subarray(0, limit);
+  }
+
+  /** Exactly `count` bytes, or fewer if the output ends first. */
+  async take(count: number): Promise<Buffer> {
+    const parts: Buffer[] = [];
+    for (let left = count; left > 0;) {
+      const part = await this.read(left);
+      if (part.length === 0) break;
+      parts.push(part);
+      left -= part.length;
+    }
+    return parts.length > 1 ? Buffer.concat(parts) : (parts[0] ?? NOTHING);
+  }
+
+  /** Output that has arrived and is not read yet, to quote in a message. */
+  get unread(): Buffer {
+    return this.#chunks[0] ?? NOTHING;
+  }
+}

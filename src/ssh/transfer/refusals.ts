@@ -1,0 +1,53 @@
+// SFTP and SCP report the same conditions in different ways. These are their common words.
+import { Failure } from '../../collector/failure.js';
+import { printable } from '../../text/printable.js';
+import { formatBytes } from '../../text/units.js';
+import { excerpt } from '../failures.js';
+import type { Program } from './program.js';
+
+export interface Wanted {
+  path: string;
+  user: string;
+  maxSize: number;
+}
+
+export function notFound({ path }: Wanted): Failure {
+  return new Failure('not-found', `${printable(path)} does not exist.`);
+}
+
+export function notAFile({ path }: Wanted): Failure {
+  return new Failure('not-found', `${printable(path)} is not a regular file.`, {
+    hint: 'Set --remote-path to the dump itself.',
+  });
+}
+
+export function notReadable({ path, user }: Wanted): Failure {
+  return new Failure('permission', `${printable(path)} is not readable by user ${user}.`);
+}
+
+export function readFailed({ path }: Wanted, reason: string): Failure {
+  return new Failure(
+    'protocol',
+    `The host could not read ${printable(path)}: ${excerpt(reason)}.`,
+    {
+      hint: 'Look for a disk or mount error on the host.',
+    },
+  );
+}
+
+export function tooLarge(what: string, maxSize: number): Failure {
+  return new Failure('too-large', `${printable(what)} is larger than ${formatBytes(maxSize)}.`);
+}
+
+export function textAtLogin(protocol: string, text: Buffer): Failure {
+  const [line = ''] = text.toString('utf8', 0, 1024).trim().split('\n');
+  const message = `The host printed "${excerpt(line)}" at login, where ${protocol} should begin.`;
+  return new Failure('protocol', message, {
+    hint: "Keep the user's shell start-up files quiet when there is no terminal. If the key has a forced command, collect with --live.",
+  });
+}
+
+export function endedEarly(protocol: string, { stderr }: Program): Failure {
+  const detail = stderr.trim() ? `: ${excerpt(stderr)}` : '';
+  return new Failure('disconnected', `${protocol} ended before the file was whole${detail}.`);
+}

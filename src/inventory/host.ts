@@ -13,6 +13,9 @@ export interface InventorySettings {
   jump?: Sourced<string>;
 }
 
+/** What a problem can be about. `connection` is a host that is not reached by SSH at all. */
+export type Field = keyof InventorySettings | 'address' | 'connection';
+
 export interface InventoryHost {
   name: string;
   /** A name, an address without brackets, or an ssh_config alias. */
@@ -22,4 +25,24 @@ export interface InventoryHost {
   settings: InventorySettings;
   /** Why it cannot be collected, such as a template in `ansible_host`, and the way out. */
   problem?: string;
+  /** Every reason, of which `problem` is the first. */
+  problems?: ReadonlyMap<Field, string>;
+}
+
+export interface Inventory {
+  /** In the order of their first mention. */
+  hosts: readonly InventoryHost[];
+  /** Empty groups too, but not `all` and `ungrouped`. */
+  groups: ReadonlySet<string>;
+  /** A group's host names in Ansible's order, which subscripts such as `web[0]` count in. */
+  members?: (group: string) => readonly string[];
+}
+
+/** What is still wrong with a host once the `given` settings come from somewhere else. */
+export function remainingProblem(
+  host: InventoryHost,
+  given: Partial<Record<Field, unknown>>,
+): string | undefined {
+  if (!host.problems) return host.problem;
+  return [...host.problems].find(([field]) => given[field] === undefined)?.[1];
 }

@@ -1,0 +1,44 @@
+// YAML and JSON as one kind of tree, in which every scalar is text and every key knows its line.
+import type { Sourced } from './host.js';
+import { refuse } from './mistake.js';
+
+/** Stands for a value that ansible-vault encrypted. */
+export const VAULT = Symbol('vault');
+
+export type Value = string | null | typeof VAULT | Sourced<Value>[] | Mapping;
+export type Mapping = Map<string, Sourced<Value>>;
+
+const MAX_DEPTH = 200;
+
+export const isVaultFile = (text: string): boolean => text.startsWith('$ANSIBLE_VAULT;');
+
+function fromJson(json: unknown, source: string, depth: number): Value {
+  if (typeof json === 'string' || json === null) return json;
+  if (typeof json !== 'object') return JSON.stringify(json);
+  if (depth > MAX_DEPTH) refuse(source, 'it is nested too deeply for an inventory. Check it.');
+  const below = (item: unknown): Sourced<Value> => ({
+    value: fromJson(item, source, depth + 1),
+    source,
+  });
+  if (Array.isArray(json)) return json.map(below);
+  if ('__ansible_vault' in json) return VAULT;
+  if ('__ansible_unsafe' in json) return below(json.__ansible_unsafe).value;
+  return new Map(Object.entries(json).map(([key, item]) => [key, below(item)]));
+}
+
+/** The tree of a JSON text, or `undefined` if it is not JSON. */
+export function parseJson(text: string, name: string): Value | undefined {
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+  return fromJson(json, name, 0);
+}
+
+/** Broken JSON goes to the YAML parser too, which can name the line of the fault. */
+export async function parseDocument(text: string, name: string): Promise<Value> {
+  const json = /^\s*[{[]/.test(text) ? parseJson(text, name) : undefined;
+  return json ?? (await import('./yaml.js')).parseYaml(text, name);
+}

@@ -1,0 +1,118 @@
+import { didYouMean } from '../../text/nearest.js';
+import { shellQuote } from '../../text/shell.js';
+import type { Mapping, Value } from '../document.js';
+import type { Draft, DraftHost } from '../draft.js';
+import type { Group } from '../groups.js';
+import type { Sourced } from '../host.js';
+import { at, quoted, refuse } from '../mistake.js';
+import { variablesOf } from '../variables.js';
+import type { InventoryFile } from './file.js';
+
+const GROUP_KEYS = ['hosts', 'children', 'vars'];
+
+export function asMapping({ value, source }: Sourced<Value>, what: string): Mapping {
+  if (value instanceof Map) return value;
+  if (value === null || (Array.isArray(value) && value.length === 0)) return new Map();
+  refuse(source, `${what} must be "key: value" pairs. Check the colons and the indentation.`);
+}
+
+/** Hosts and children come as a mapping, a list of names or one name. */
+function namesIn(entry: Sourced<Value>, what: string): Iterable<[string, Sourced<Value>]> {
+  if (entry.value instanceof Map) return entry.value;
+  if (entry.value === null) return [];
+  return (Array.isArray(entry.value) ? entry.value : [entry]).map(({ value, source }) => {
+    if (typeof value === 'string') return [value, { value: null, source }];
+    refuse(source, `${what} must be names. Give each as plain text, or as a key with no "-".`);
+  });
+}
+
+/** Ansible's YAML format and the JSON of `--list`, which differ only in where they use lists. */
+class TreeReader {
+  readonly hosts = new Set<DraftHost>();
+  /** A YAML alias can offer one body for one group any number of times. */
+  private readonly bodies = new Map<Group, Value>();
+
+  constructor(
+    private readonly file: InventoryFile,
+    private readonly draft: Draft,
+  ) {}
+
+  readGroup(name: string, { value, source }: Sourced<Value>): Group {
+    const group = at(source, () => this.draft.groups.declare(name));
+    if (value === null || this.bodies.get(group) === value) return group;
+    this.bodies.set(group, value);
+    if (Array.isArray(value)) this.readHosts(group, { value, source });
+    else if (value instanceof Map) {
+      for (const [key, entry] of value) this.readPart(group, key, entry);
+    } else {
+      refuse(source, `${quoted(name)} is no group. Give it hosts, children or vars, or remove it.`);
+    }
+    return group;
+  }
+
+  private readPart(group: Group, key: string, entry: Sourced<Value>): void {
+    if (key === 'hosts') this.readHosts(group, entry);
+    else if (key === 'vars') {
+      const mapping = asMapping(entry, `the vars of ${group.name}`);
+      group.variables.push(...variablesOf(mapping, this.file.folder));
+    } else if (key === 'children') {
+      for (const [name, body] of namesIn(entry, `the children of ${group.name}`)) {
+        const child = this.readGroup(name, body);
+        at(body.source, () => this.draft.groups.nest(group, child));
+      }
+    } else {
+      const advice = didYouMean(key, GROUP_KEYS) || ' A group has only hosts, children and vars.';
+      this.draft.notify(`${entry.source}: ${quoted(key)} in ${group.name} is ignored.${advice}`);
+    }
+  }
+
+  private readHosts(group: Group, entry: Sourced<Value>): void {
+    for (const [name, body] of namesIn(entry, `the hosts of ${group.name}`)) {
+      const { source } = body;
+      const mapping = asMapping(body, `the variables of ${quoted(name)}`);
+      const variables = variablesOf(mapping, this.file.folder);
+      // A script's names are final: Ansible takes no port from them.
+      const hosts = at(source, () =>
+        Array.isArray(entry.value)
+          ? this.draft.expand(name).map((each) => this.draft.addHost(each, source, group.name))
+          : this.draft.addAnsible(name, source, group.name),
+      );
+      for (const host of hosts) {
+        host.variables.push(...variables);
+        this.hosts.add(host);
+      }
+    }
+  }
+}
+
+export function setHostVariables(host: DraftHost, entry: Sourced<Value>, folder: string): void {
+  host.variables.push(...variablesOf(asMapping(entry, `the variables of ${host.name}`), folder));
+}
+
+/** Returns the hosts whose variables a script has still to be asked for, as it gave no `_meta`. */
+export function readTree(root: Value, file: InventoryFile, draft: Draft): DraftHost[] {
+  if (Array.isArray(root)) {
+    for (const [pattern, { source }] of namesIn({ value: root, source: file.name }, 'the items')) {
+      at(source, () => draft.addListed(pattern, source));
+    }
+    return [];
+  }
+  const top = asMapping({ value: root, source: file.name }, 'an inventory');
+  if (typeof top.get('plugin')?.value === 'string') {
+    refuse(
+      file.name,
+      `it configures an Ansible plugin, which only Ansible can run. Use: ansible-inventory -i ${shellQuote(file.name)} --list | hwcensus collect -i -`,
+    );
+  }
+  const reader = new TreeReader(file, draft);
+  for (const [name, body] of top) if (name !== '_meta') reader.readGroup(name, body);
+
+  const meta = top.get('_meta');
+  const hostvars = meta && asMapping(meta, '_meta').get('hostvars');
+  if (!hostvars) return [...reader.hosts];
+  for (const [name, entry] of asMapping(hostvars, 'hostvars')) {
+    const host = draft.hosts.get(name);
+    if (host && reader.hosts.has(host)) setHostVariables(host, entry, file.folder);
+  }
+  return [];
+}

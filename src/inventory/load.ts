@@ -1,0 +1,115 @@
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join, parse } from 'node:path';
+import { decodeText } from '../text/decode.js';
+import { printable } from '../text/printable.js';
+import { parseDocument } from './document.js';
+import { Draft } from './draft.js';
+import { detectFormat } from './formats/detect.js';
+import type { InventoryFile } from './formats/file.js';
+import { readIni } from './formats/ini.js';
+import { readList } from './formats/list.js';
+import type { ScriptOptions } from './formats/script.js';
+import { readTree } from './formats/tree.js';
+import type { Inventory } from './host.js';
+import { at, refuse } from './mistake.js';
+import { splitHostList } from './ranges.js';
+import { checkSize, listFolder, readCapped, statOf } from './read.js';
+import { resolveInventory } from './resolve.js';
+
+export type { Inventory } from './host.js';
+
+export interface InventorySources extends ScriptOptions {
+  /** The values of `-i`: files, folders, executables, `-` for stdin, or `host1,host2,`. */
+  files: readonly string[];
+  /** Hosts written in the config file. */
+  listed: readonly { pattern: string; source: string; group?: string }[];
+  readStdin: () => Promise<Buffer>;
+  /** Told, once each, of things that are skipped or not applied. */
+  notify: (message: string) => void;
+}
+
+/** What Ansible passes over in an inventory folder. */
+const NOT_INVENTORY =
+  /^(group_vars|host_vars|vars_plugins)$|\.(py[co]|swp|bak|rpm|md|txt|rst|orig|cfg|retry)$/;
+
+const homeOf = ({ env }: InventorySources): string => env.HOME || homedir();
+
+async function readText(
+  file: InventoryFile,
+  draft: Draft,
+  sources: InventorySources,
+): Promise<void> {
+  const format = detectFormat(file);
+  if (format.kind === 'csv') {
+    (await import('./formats/csv.js')).readCsv(file, format.header, draft, homeOf(sources));
+  } else if (format.kind === 'tree')
+    readTree(await parseDocument(file.text, file.name), file, draft);
+  else if (format.kind === 'ini') readIni(file, draft);
+  else readList(file, draft);
+}
+
+async function readPath(path: string, draft: Draft, sources: InventorySources): Promise<void> {
+  const stats = statOf(path);
+  if (stats.isDirectory()) {
+    const names = listFolder(path).filter((name) => !NOT_INVENTORY.test(name));
+    for (const name of names) {
+      // Such as ec2.ini, which holds the settings of ec2.py.
+      if (name.endsWith('.ini') && names.includes(`${parse(name).name}.py`)) continue;
+      await readPath(join(path, name), draft, sources);
+    }
+    return;
+  }
+  checkSize(stats.size, path);
+  const bytes = await readCapped(path, sources.signal);
+  const file = { name: path, folder: dirname(path) };
+  // The content decides, since every file on a Windows share has the x bit.
+  if (stats.isFile() && /^(#! ?\/|.ELF\p{Cc})/u.test(bytes.toString('latin1', 0, 5))) {
+    await (await import('./formats/script.js')).readScript(file, draft, sources);
+  } else await readText({ ...file, text: decodeText(bytes) }, draft, sources);
+}
+
+/** Reads one value of `-i`, and returns the folder that may hold its group_vars and host_vars. */
+async function readSource(
+  source: string,
+  draft: Draft,
+  sources: InventorySources,
+): Promise<string | undefined> {
+  if (source === '-') {
+    const bytes = await sources.readStdin();
+    checkSize(bytes.length, 'stdin');
+    await readText({ name: 'stdin', folder: '.', text: decodeText(bytes) }, draft, sources);
+    return undefined;
+  }
+  if (source.includes(',') && !source.includes('/') && !existsSync(source)) {
+    for (const pattern of splitHostList(source)) at('-i', () => draft.addListed(pattern, '-i'));
+    return undefined;
+  }
+  await readPath(source, draft, sources);
+  return statOf(source).isDirectory() ? source : dirname(source);
+}
+
+/** Reads and merges every source. Where two of them differ, the later one wins. */
+export async function loadInventory(sources: InventorySources): Promise<Inventory> {
+  const told = new Set<string>();
+  const draft = new Draft((message) => {
+    if (!told.has(message)) sources.notify(printable(message));
+    told.add(message);
+  });
+  const folders = new Set<string>();
+  for (const source of new Set(sources.files)) {
+    const before = draft.mentions;
+    const folder = await readSource(source, draft, sources);
+    if (folder !== undefined) folders.add(folder);
+    if (draft.mentions === before) {
+      refuse(
+        source === '-' ? 'stdin' : source,
+        'it names no host. Add one, or give another inventory.',
+      );
+    }
+  }
+  for (const { pattern, source, group } of sources.listed) {
+    at(source, () => draft.addListed(pattern, source, group));
+  }
+  return resolveInventory(draft, folders, homeOf(sources));
+}

@@ -1,0 +1,61 @@
+import { Connections } from './connection.js';
+import type { Draft, DraftHost } from './draft.js';
+import type { Inventory } from './host.js';
+import type { Variables } from './variables.js';
+import { readVarsFolder } from './vars-folders.js';
+
+type ByName = Map<string, Variables>;
+
+/** What a host gets from its groups. */
+interface Inheritance {
+  groups: readonly string[];
+  variables: Variables;
+}
+
+/** Ansible's order, weakest first: the inventory's groups, then group_vars; `all` leads in each. */
+function inherit(draft: Draft, directly: readonly string[], groupVars: ByName[]): Inheritance {
+  const { all, ungrouped } = draft.groups;
+  const lineage = draft.groups.lineage(directly);
+  return {
+    groups: lineage.filter((group) => group !== ungrouped).map((group) => group.name),
+    variables: [
+      ...[all, ...lineage].flatMap((group) => group.variables),
+      ...groupVars.flatMap((files) => files.get('all') ?? []),
+      ...groupVars.flatMap((files) => lineage.flatMap((group) => files.get(group.name) ?? [])),
+    ],
+  };
+}
+
+/** Ansible knows a list's `web01:2222` as `web01`, and names its host_vars so. */
+const ansibleName = (host: DraftHost): string => host.destination?.address ?? host.name;
+
+/** Finishes an inventory, with the group_vars and host_vars in each of the `folders`. */
+export async function resolveInventory(
+  draft: Draft,
+  folders: Iterable<string>,
+  home: string,
+): Promise<Inventory> {
+  const groups = draft.groups.names();
+  const drafts = [...draft.hosts.values()];
+  const groupVars: ByName[] = [];
+  const hostVars: ByName[] = [];
+  for (const folder of folders) {
+    const groupNames = (): string[] => ['all', 'ungrouped', ...groups];
+    const hostNames = (): Set<string> => new Set(drafts.map(ansibleName));
+    groupVars.push(await readVarsFolder(folder, 'group_vars', groupNames, draft.notify));
+    hostVars.push(await readVarsFolder(folder, 'host_vars', hostNames, draft.notify));
+  }
+
+  const connections = new Connections(home, draft.notify);
+  const inheritances = new Map<string, Inheritance>();
+  const hosts = drafts.map((host) => {
+    const key = host.groups.join('\n');
+    let inherited = inheritances.get(key);
+    if (!inherited) inheritances.set(key, (inherited = inherit(draft, host.groups, groupVars)));
+    let variables = inherited.variables.concat(host.variables);
+    for (const files of hostVars) variables = variables.concat(files.get(ansibleName(host)) ?? []);
+    return connections.resolve(host, inherited.groups, variables);
+  });
+  const graph = draft.groups;
+  return { hosts, groups, members: (group) => graph.members(group) };
+}

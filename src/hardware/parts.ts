@@ -42,6 +42,7 @@ export interface Dimm extends Product {
 }
 
 export interface Disk extends Product {
+  /** For NVMe and virtio, the PCI address: lshw's own numbers for them change at boot. */
   busInfo: string | null;
   device: string | null;
   serial: string | null;
@@ -59,6 +60,8 @@ export interface Nic extends Product {
   device: string | null;
   /** Lower case, with colons. */
   mac: string | null;
+  /** The MAC may not be its own: it is in a bond, shares it with another port, or is wireless. */
+  macVaries: boolean;
   driver: string | null;
   firmware: string | null;
   /** The fastest link it supports, not the current one. */
@@ -94,6 +97,8 @@ export interface Hardware {
   /** In lshw's order, empty slots too. No entry means that the slots are unknown. */
   dimms: Dimm[];
   disks: Disk[];
+  /** False where the machine may have disks that this lshw, or this user, cannot list. */
+  disksComplete: boolean;
   nics: Nic[];
   gpus: Gpu[];
   controllers: StorageController[];

@@ -1,0 +1,207 @@
+import { formatBytes } from '../text/units.js';
+import * as kinds from './kinds.js';
+import { difference, differs, type Kind, type Phrases } from './kinds.js';
+import { pairParts } from './pairing.js';
+import type { Hardware, System } from './parts.js';
+import { total } from './values.js';
+
+type Listed = 'cpus' | 'dimms' | 'disks' | 'nics' | 'gpus' | 'controllers' | 'powerSupplies';
+
+/** What a change is about: a part, or a total where the dump has no parts to explain it. */
+export type ChangedPart =
+  | Hardware['system' | 'board' | 'firmware']
+  | Hardware[Listed][number]
+  | Pick<Hardware, 'memoryBytes'>;
+
+export interface Change {
+  change: 'added' | 'removed' | 'modified';
+  part:
+    | 'system'
+    | 'board'
+    | 'firmware'
+    | 'cpu'
+    | 'memory'
+    | 'disk'
+    | 'nic'
+    | 'gpu'
+    | 'controller'
+    | 'power';
+  before: ChangedPart | null;
+  after: ChangedPart | null;
+  /** In words: "DIMM A3 removed: 32 GiB, serial 1104AD2E". */
+  summary: string;
+}
+
+const BUSES_SEEN_WITHOUT_ROOT = new Set<string | null>(['nvme', 'virtio', 'mmc']);
+// A BMC's link to its host, or a tethered phone: these come and go, with made-up MACs.
+const PASSING_NIC_DRIVERS = new Set<string | null>(['cdc_ether', 'cdc_eem', 'rndis_host']);
+const MEMORY_BLOCK_BYTES = 64 * 2 ** 20;
+// What the kernel has left varies with its version, and falls well short of what is fitted.
+const KERNEL_DRIFT = 0.02;
+const KERNEL_SHORTFALL = 0.125;
+
+const join = (phrases: Phrases, separator = ', '): string =>
+  phrases.filter(Boolean).join(separator);
+
+function modified(
+  part: Change['part'],
+  name: string,
+  [before, after]: [ChangedPart, ChangedPart],
+  differences: Phrases,
+): Change[] {
+  const words = join(differences);
+  if (words === '') return [];
+  return [{ change: 'modified', part, before, after, summary: `${name} changed: ${words}` }];
+}
+
+function diffParts<Part extends ChangedPart>(
+  part: Change['part'],
+  kind: Kind<Part>,
+  before: Part[],
+  after: Part[],
+): Change[] {
+  const { pairs, removed, added } = pairParts(before, after, kind.likenesses);
+  const name = (each: Part): string => join(kind.name(each), ' ');
+  const oneSided = (change: 'added' | 'removed', each: Part): Change => ({
+    change,
+    part,
+    before: change === 'removed' ? each : null,
+    after: change === 'added' ? each : null,
+    summary: join([`${name(each)} ${change}`, join(kind.details(each))], ': '),
+  });
+  return [
+    ...removed.map((each) => oneSided('removed', each)),
+    ...added.map((each) => oneSided('added', each)),
+    ...pairs.flatMap((pair) => modified(part, name(pair[1]), pair, kind.differences(...pair))),
+  ];
+}
+
+/** lshw releases disagree on the byte order of the first three fields. */
+function isOtherUuid(before: System, after: System): boolean {
+  const reverse = (field: string): string => field.match(/../g)?.reverse().join('') ?? '';
+  const swapped = after.uuid?.split('-').map((field, at) => (at < 3 ? reverse(field) : field));
+  return differs(before.uuid, after.uuid) && before.uuid !== swapped?.join('-');
+}
+
+function isOtherMachine(before: System, after: System): boolean {
+  if (before.serial !== null && after.serial !== null) return before.serial !== after.serial;
+  if (before.uuid !== null && after.uuid !== null) return isOtherUuid(before, after);
+  return differs(before.product, after.product);
+}
+
+function otherMachine(before: System, after: System): Change {
+  const describe = ({ vendor, product, serial, uuid }: System): string => {
+    const identity = serial ? `(serial ${serial})` : uuid && `(UUID ${uuid})`;
+    return join([vendor, product, identity], ' ');
+  };
+  const summary = `Different machine: was ${describe(before)}, now ${describe(after)}`;
+  return { change: 'modified', part: 'system', before, after, summary };
+}
+
+function diffIdentity(before: Hardware, after: Hardware): Change[] {
+  const [system, board, firmware] = [after.system, after.board, after.firmware];
+  return [
+    ...modified(
+      'system',
+      'System',
+      [before.system, system],
+      [
+        difference('model', before.system.product, system.product),
+        isOtherUuid(before.system, system) && difference('UUID', before.system.uuid, system.uuid),
+      ],
+    ),
+    ...modified(
+      'board',
+      'Board',
+      [before.board, board],
+      [
+        difference('model', before.board.product, board.product),
+        difference('serial', before.board.serial, board.serial),
+      ],
+    ),
+    ...modified(
+      'firmware',
+      'BIOS',
+      [before.firmware, firmware],
+      [
+        difference('version', before.firmware.version, firmware.version) ??
+          difference('date', before.firmware.date, firmware.date),
+      ],
+    ),
+  ];
+}
+
+function diffCpus(before: Hardware, after: Hardware): Change[] {
+  if (before.cpus.length === 0 || after.cpus.length === 0) return [];
+  const countedAlike =
+    (before.cpuSockets === null) === (after.cpuSockets === null) &&
+    // A hypervisor's tables, which only root reads, need not agree with its guest's kernel.
+    (before.partial === after.partial || !after.system.virtual);
+  if (countedAlike) return diffParts('cpu', kinds.CPU, before.cpus, after.cpus);
+  const [first, firstNow] = [before.cpus[0], after.cpus[0]];
+  if (!first || !firstNow) return [];
+  const threads = ({ cpus }: Hardware): number | null => total(cpus.map((cpu) => cpu.threads));
+  // Where a hypervisor lists a node for each vCPU, a single vCPU passes for a socket.
+  const vcpus = (hardware: Hardware): number | null => threads(hardware) ?? hardware.cpuSockets;
+  const resized = after.system.virtual && !before.partial && !after.partial;
+  return modified(
+    'cpu',
+    'CPU',
+    [first, firstNow],
+    [
+      difference('model', first.product, firstNow.product),
+      resized && difference('threads', vcpus(before), vcpus(after)),
+    ],
+  );
+}
+
+function memorySource({ memoryBytes, dimms }: Hardware): 'modules' | 'blocks' | 'kernel' {
+  if (total(dimms.map((dimm) => dimm.sizeBytes)) === memoryBytes) return 'modules';
+  return (memoryBytes ?? 0) % MEMORY_BLOCK_BYTES === 0 ? 'blocks' : 'kernel';
+}
+
+function diffMemory(before: Hardware, after: Hardware): Change[] {
+  if (before.dimms.length > 0 && after.dimms.length > 0) {
+    const fitted = ({ dimms }: Hardware): Hardware['dimms'] => dimms.filter((dimm) => !dimm.empty);
+    const changes = diffParts('memory', kinds.DIMM, fitted(before), fitted(after));
+    if (changes.length > 0) return changes;
+  }
+  const [was, is] = [before.memoryBytes, after.memoryBytes];
+  if (was === null || is === null) return [];
+  const source = memorySource(before);
+  const measuredAlike = source === memorySource(after) && before.partial === after.partial;
+  const tolerance = !measuredAlike ? KERNEL_SHORTFALL : source === 'kernel' ? KERNEL_DRIFT : 0;
+  if (Math.abs(was - is) <= tolerance * Math.max(was, is)) return [];
+  return modified(
+    'memory',
+    'Memory',
+    [{ memoryBytes: was }, { memoryBytes: is }],
+    [difference('size', was, is, formatBytes)],
+  );
+}
+
+/** What was added, removed or modified. Empty for unchanged hardware, whatever else differs. */
+export function diffHardware(before: Hardware, after: Hardware): Change[] {
+  if (isOtherMachine(before.system, after.system)) {
+    return [otherMachine(before.system, after.system)];
+  }
+  const partial = before.partial || after.partial;
+  const disks = (hardware: Hardware): Hardware['disks'] =>
+    hardware.disks.filter(
+      (disk) => !disk.removable && (!partial || BUSES_SEEN_WITHOUT_ROOT.has(disk.bus)),
+    );
+  const nics = (hardware: Hardware): Hardware['nics'] =>
+    hardware.nics.filter((nic) => !PASSING_NIC_DRIVERS.has(nic.driver));
+  return [
+    ...diffIdentity(before, after),
+    ...diffCpus(before, after),
+    ...diffMemory(before, after),
+    ...diffParts('disk', kinds.DISK, disks(before), disks(after)),
+    ...diffParts('nic', kinds.NIC, nics(before), nics(after)),
+    ...diffParts('gpu', kinds.GPU, before.gpus, after.gpus),
+    ...diffParts('controller', kinds.CONTROLLER, before.controllers, after.controllers),
+    ...(partial
+      ? []
+      : diffParts('power', kinds.POWER_SUPPLY, before.powerSupplies, after.powerSupplies)),
+  ];
+}

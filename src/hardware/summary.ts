@@ -1,0 +1,20 @@
+import type { Hardware } from './parts.js';
+
+/** Fixed disks, without USB and removable ones. Null where the dump may not list them all. */
+export function diskCount(hardware: Hardware): number | null {
+  return hardware.disksComplete ? hardware.disks.filter((disk) => !disk.removable).length : null;
+}
+
+/** `aa:bb:cc:dd:ee:ff` from any spelling of a MAC address, or null if the text is none. */
+export function normalizeMac(text: string): string | null {
+  const groups = text
+    .trim()
+    .toLowerCase()
+    .split(/[:.\- ]/, 7);
+  // BSD's and Solaris's tools drop each byte's leading zero.
+  const bytes = groups.map((group) => (groups.length === 6 ? group.replace(/^.$/, '0$&') : group));
+  const digits = bytes.join('');
+  const evenlyGrouped = bytes.every((group) => group.length * bytes.length === 12);
+  if (!evenlyGrouped || !/^[\da-f]{12}$/.test(digits)) return null;
+  return digits.replace(/..(?!$)/g, '$&:');
+}

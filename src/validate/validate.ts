@@ -1,0 +1,78 @@
+import { isUtf8 } from 'node:buffer';
+import { hasBaseId, type LshwNode } from '../hardware/node.js';
+import { isPartial } from '../hardware/partial.js';
+import { counted } from '../text/printable.js';
+import { formatBytes } from '../text/units.js';
+import { DEFAULT_MAX_SIZE } from './limits.js';
+import { HINTS, type Refusal, Refused } from './refusal.js';
+import { repair } from './repair.js';
+import { checkTree, filtered } from './tree.js';
+
+export type { LshwNode, Refusal };
+
+export interface ValidDump {
+  ok: true;
+  tree: LshwNode;
+  /** Strictly valid JSON: the very buffer that was given, unless it was `repaired`. */
+  json: Buffer;
+  repaired: boolean;
+  partial: boolean;
+  warnings: { code: 'repaired' | 'partial'; message: string }[];
+}
+
+export type Verdict = ValidDump | Refusal;
+
+// JSON.parse takes seconds and gigabytes over 16 MiB of brackets, so large input is scanned first.
+const MAX_UNSCANNED_SIZE = 2 ** 20;
+
+function parseAsItIs(bytes: Buffer): unknown {
+  if (bytes.length > MAX_UNSCANNED_SIZE || !isUtf8(bytes)) return undefined;
+  try {
+    return JSON.parse(bytes.toString('utf8'));
+  } catch {
+    return undefined;
+  }
+}
+
+function accept(tree: LshwNode, json: Buffer, repairs: string[]): ValidDump {
+  const [repaired, partial] = [repairs.length > 0, isPartial(tree)];
+  const warnings: ValidDump['warnings'] = [];
+  if (repaired) {
+    warnings.push({ code: 'repaired', message: `The dump was repaired: ${repairs.join('; ')}.` });
+  }
+  if (partial) {
+    const message = 'lshw ran without root, so the dump lacks the serial, DIMMs and most disks.';
+    warnings.push({ code: 'partial', message });
+  }
+  return { ok: true, tree, json, repaired, partial, warnings };
+}
+
+function check(bytes: Buffer, maxSize: number): ValidDump {
+  if (bytes.length > maxSize) {
+    const size = counted(bytes.length, 'byte');
+    const message = `The dump has ${size}, more than the limit of ${formatBytes(maxSize)}.`;
+    throw new Refused(message, HINTS.size, 'too-large');
+  }
+  if (bytes.length === 0) throw new Refused('The dump is empty (0 bytes).', HINTS.unfinished);
+
+  const document = parseAsItIs(bytes);
+  if (document !== undefined) return accept(checkTree(document), bytes, []);
+
+  const { json, repairs, addedChildrenKeys } = repair(bytes);
+  const tree = checkTree(JSON.parse(json));
+  // In this shape, what -class lets through lands below the root and looks like a tree.
+  if (addedChildrenKeys && !tree.children?.some((child) => hasBaseId(child, 'core'))) {
+    throw filtered('there is no motherboard ("core") below its root');
+  }
+  return accept(tree, repairs.length > 0 ? Buffer.from(`${json}\n`) : bytes, repairs);
+}
+
+/** The tree in the bytes of an `lshw -json` dump, or the reason why there is none. */
+export function validateDump(bytes: Buffer, options: { maxSize?: number } = {}): Verdict {
+  try {
+    return check(bytes, options.maxSize ?? DEFAULT_MAX_SIZE);
+  } catch (error) {
+    if (error instanceof Refused) return error.refusal;
+    throw error;
+  }
+}

@@ -23,6 +23,7 @@ export function checkName(name: string): string {
   const fault = (cause: string): Mistake => new Mistake(`the host name ${quoted(name)} ${cause}`);
   if (name === '') throw new Mistake('a host name is empty. Write [user@]host[:port].');
   if (name.startsWith('-')) throw fault('starts with "-", like an option. Rename the host.');
+  if (name.includes('@')) checkUser(name.slice(0, name.lastIndexOf('@')));
   const [hidden] = /[\s\p{Cc}\p{Cf}\p{Cs}]/u.exec(name) ?? [];
   if (hidden === ' ') throw fault('contains a space. Rename the host.');
   if (hidden) {

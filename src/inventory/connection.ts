@@ -1,31 +1,39 @@
 import { printable } from '../text/printable.js';
-import { checkJump, checkUser, parseDestination, parsePort } from './address.js';
+import { checkJump, checkUser, type Destination, parseDestination, parsePort } from './address.js';
 import { type Value, VAULT } from './document.js';
 import type { DraftHost } from './draft.js';
 import type { Field, InventoryHost, Sourced } from './host.js';
 import { locateKey } from './key-path.js';
-import { Mistake, quoted } from './mistake.js';
+import { at, Mistake, quoted } from './mistake.js';
 import { parseSshArguments, type SshArguments } from './ssh-arguments.js';
 import { lookUp, type Variable, VARIABLE_NAMES, type Variables } from './variables.js';
 
 const OVER_SSH = /^(ssh|smart|paramiko|paramiko_ssh|libssh|mitogen_ssh)$/;
-const WAY_OUT =
-  'Write the plain value there, or give it for this host in a CSV file as a second -i';
 
 /** A variable, or the part of one that sets a field. */
 type Candidate = Omit<Variable, 'value'> & { value: Value | Mistake };
 
-function plainText(value: Value | Mistake): string {
+function plainText(value: Value | Mistake, field: Field): string {
   if (value instanceof Mistake) throw value;
-  if (value === VAULT) {
-    throw new Mistake(`it is encrypted with ansible-vault, which only Ansible opens. ${WAY_OUT}.`);
-  }
+  if (typeof value === 'string' && !/\{[{%]/.test(value)) return value.trim();
   // YAML reads an unquoted {{ template }} as a mapping.
-  if (typeof value !== 'string') throw new Mistake(`it is not a plain value. ${WAY_OUT}.`);
-  if (/\{[{%]/.test(value)) {
-    throw new Mistake(`it is a template, which only Ansible fills in. ${WAY_OUT}.`);
-  }
-  return value.trim();
+  const cause =
+    value === VAULT
+      ? 'encrypted with ansible-vault, which only Ansible opens'
+      : typeof value === 'string'
+        ? 'a template, which only Ansible fills in'
+        : 'not a plain value';
+  const other =
+    field === 'connection' ? '' : `, or give the host's ${field} in a CSV file as a second -i`;
+  throw new Mistake(`it is ${cause}. Write the plain value there${other}.`);
+}
+
+function partOf<Key extends keyof Destination>(
+  destination: Sourced<Destination> | undefined,
+  key: Key,
+): Sourced<NonNullable<Destination[Key]>> | undefined {
+  const value = destination?.value[key];
+  return destination && value ? { value, source: destination.source } : undefined;
 }
 
 /** Turns a host's variables into settings. A value that we cannot use fails that host alone. */
@@ -50,7 +58,10 @@ export class Connections {
     ): Sourced<Result> | undefined => {
       if (!variable) return undefined;
       try {
-        return { value: parse(plainText(variable.value), variable), source: variable.source };
+        return {
+          value: parse(plainText(variable.value, field), variable),
+          source: variable.source,
+        };
       } catch (error) {
         if (!(error instanceof Mistake)) throw error;
         problems ??= new Map();
@@ -61,21 +72,17 @@ export class Connections {
 
     read('connection', (text, variable) => this.checkConnection(text, variable));
     if (!problems) this.mentionPassword(variables);
-    const written = this.find('address', variables);
+    const written = stated.address ? undefined : this.find('address', variables);
+    // Any text can be a name, but with nothing else to connect to it has to be an address too.
     const destination =
-      stated.address || (!written && draft.destination)
-        ? undefined
-        : read('address', parseDestination, written ?? { name, value: name, source, folder: '' });
-    const implied = <Key extends 'address' | 'user' | 'port'>(key: Key) => {
-      const value = destination?.value[key];
-      return destination && value ? { value, source: destination.source } : undefined;
-    };
-    const address = stated.address ??
-      implied('address') ?? { value: draft.destination?.address ?? name, source };
-    const user = stated.user ?? read('user', checkUser) ?? implied('user');
-    const port = stated.port ?? read('port', parsePort) ?? implied('port');
+      (written ?? stated.address ?? problems)
+        ? written && read('address', parseDestination, written)
+        : { value: draft.destination ?? at(source, () => parseDestination(name)), source };
+    const address = stated.address ?? partOf(destination, 'address') ?? { value: name, source };
+    const user = stated.user ?? read('user', checkUser) ?? partOf(destination, 'user');
+    const port = stated.port ?? read('port', parsePort) ?? partOf(destination, 'port');
     const identity =
-      stated.identity ?? read('identity', (path, at) => this.locate(path, at.folder));
+      stated.identity ?? read('identity', (path, { folder }) => this.locate(path, folder));
     const jump = stated.jump ?? read('jump', checkJump);
 
     const host: InventoryHost = { name, address, groups, settings: {} };
@@ -104,7 +111,9 @@ export class Connections {
     if (settings) return settings;
     const { name, value, source } = variable;
     try {
-      const parsed = parseSshArguments(typeof value === 'string' ? value : plainText(value));
+      const parsed = parseSshArguments(
+        typeof value === 'string' ? value : plainText(value, 'jump'),
+      );
       settings = parsed.settings;
       if (parsed.ignored.length > 0) {
         this.notify(

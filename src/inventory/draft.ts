@@ -5,6 +5,8 @@ import { expandRanges, MAX_HOSTS } from './ranges.js';
 import { Mistake } from './mistake.js';
 import type { Variables } from './variables.js';
 
+const ENCLOSED_OR_WITH_PORT = /^(\[.*\](:[^:]*)?|[^@:]*:[^@:]*)$/;
+
 /** What a list, a table or the config file says about a host. It beats Ansible's variables. */
 export interface Stated extends InventorySettings {
   address?: Sourced<string>;
@@ -73,9 +75,7 @@ export class Draft {
   /** Adds hosts under the names that Ansible gives them, which leave out the port. */
   addAnsible(pattern: string, source: string, group: string): DraftHost[] {
     return this.expand(pattern).map((text) => {
-      if (!/^[^@]*:[^:]*$|^\[/.test(text) || /^[^[].*:.*:/.test(text)) {
-        return this.addHost(text, source, group);
-      }
+      if (!ENCLOSED_OR_WITH_PORT.test(text)) return this.addHost(text, source, group);
       const { address, port } = parseDestination(text);
       const known = this.hosts.has(address);
       const host = this.addHost(address, source, group);

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
 import { decodeText } from '../text/decode.js';
 import { at, Mistake, quoted, refuse } from './mistake.js';
-import { expandRanges, isRange, splitOutsideBrackets } from './ranges.js';
+import { expandRanges, hasRange, splitOutsideBrackets } from './ranges.js';
 import { checkSize, onPath, statOf } from './read.js';
 
 export interface Term {
@@ -80,8 +80,7 @@ export function isLiteral(pattern: string): boolean {
 /** A test for one pattern: a name, a glob, a name with ranges, or `~` and a regular expression. */
 export function compilePattern(pattern: string): (name: string) => boolean {
   if (isLiteral(pattern)) return (name) => name === pattern;
-  const sets = pattern.match(/(?<=\[)[^[\]]*(?=\])/g) ?? [];
-  if (!/^~|[*?]/.test(pattern) && sets.some((set) => /[:,-]/.test(set) && isRange(set))) {
+  if (!/^~|[*?]/.test(pattern) && hasRange(pattern)) {
     const names = new Set(expandRanges(pattern));
     return (name) => names.has(name);
   }

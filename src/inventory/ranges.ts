@@ -19,8 +19,14 @@ const matchRun = (text: string): RegExpExecArray | null =>
   ANSIBLE_RUN.exec(text) ?? NODESET_RUN.exec(text);
 
 /** Whether the text between two brackets is written as a range, sensible or not. */
-export function isRange(inside: string): boolean {
+function isRange(inside: string): boolean {
   return inside.split(',').every(matchRun);
+}
+
+/** Whether a text surely holds a range, where brackets could also be a glob's or a name's own. */
+export function hasRange(text: string): boolean {
+  const insides = text.match(/(?<=\[)[^[\]]*(?=\])/g) ?? [];
+  return insides.some((inside) => /[:,-]/.test(inside) && isRange(inside));
 }
 
 function parseRun(text: string, pattern: string): Run {

@@ -5,6 +5,7 @@ import type { Draft, DraftHost } from '../draft.js';
 import type { Group } from '../groups.js';
 import type { Sourced } from '../host.js';
 import { at, quoted, refuse } from '../mistake.js';
+import { hasRange } from '../ranges.js';
 import { variablesOf } from '../variables.js';
 import type { InventoryFile } from './file.js';
 
@@ -71,10 +72,11 @@ class TreeReader {
       const { source } = body;
       const mapping = asMapping(body, `the variables of ${quoted(name)}`);
       const variables = variablesOf(mapping, this.file.folder);
-      // A script's names are final: Ansible takes no port from them.
+      // The names in a script's list are final: Ansible takes no port from them.
+      const final = Array.isArray(entry.value) && !hasRange(name);
       const hosts = at(source, () =>
-        Array.isArray(entry.value)
-          ? this.draft.expand(name).map((each) => this.draft.addHost(each, source, group.name))
+        final
+          ? [this.draft.addHost(name, source, group.name)]
           : this.draft.addAnsible(name, source, group.name),
       );
       for (const host of hosts) {

@@ -38,7 +38,7 @@ export function sampleTree(options: SampleOptions): LshwNode {
     configuration: {
       boot: 'normal',
       ...(!virtual && { chassis: 'rackmount', sku: 'Default string' }),
-      uuid: sample.uuid('system'),
+      uuid: sample.uuid('uuid'),
     },
   };
   const fields = {

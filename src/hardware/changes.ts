@@ -1,36 +1,11 @@
 import { formatBytes } from '../text/units.js';
+import { type Change, diffParts, join, modified } from './change-record.js';
 import * as kinds from './kinds.js';
-import { difference, differs, type Kind, type Phrases } from './kinds.js';
-import { pairParts } from './pairing.js';
+import { difference, differs } from './kinds.js';
 import type { Hardware, System } from './parts.js';
 import { total } from './values.js';
 
-type Listed = 'cpus' | 'dimms' | 'disks' | 'nics' | 'gpus' | 'controllers' | 'powerSupplies';
-
-/** What a change is about: a part, or a total where the dump has no parts to explain it. */
-export type ChangedPart =
-  | Hardware['system' | 'board' | 'firmware']
-  | Hardware[Listed][number]
-  | Pick<Hardware, 'memoryBytes'>;
-
-export interface Change {
-  change: 'added' | 'removed' | 'modified';
-  part:
-    | 'system'
-    | 'board'
-    | 'firmware'
-    | 'cpu'
-    | 'memory'
-    | 'disk'
-    | 'nic'
-    | 'gpu'
-    | 'controller'
-    | 'power';
-  before: ChangedPart | null;
-  after: ChangedPart | null;
-  /** In words: "DIMM A3 removed: 32 GiB, serial 1104AD2E". */
-  summary: string;
-}
+export type { Change };
 
 const BUSES_SEEN_WITHOUT_ROOT = new Set<string | null>(['nvme', 'virtio', 'mmc']);
 // A BMC's link to its host, or a tethered phone: these come and go, with made-up MACs.
@@ -39,42 +14,7 @@ const MEMORY_BLOCK_BYTES = 64 * 2 ** 20;
 // What the kernel has left varies with its version, and falls well short of what is fitted.
 const KERNEL_DRIFT = 0.02;
 const KERNEL_SHORTFALL = 0.125;
-
-const join = (phrases: Phrases, separator = ', '): string =>
-  phrases.filter(Boolean).join(separator);
-
-function modified(
-  part: Change['part'],
-  name: string,
-  [before, after]: [ChangedPart, ChangedPart],
-  differences: Phrases,
-): Change[] {
-  const words = join(differences);
-  if (words === '') return [];
-  return [{ change: 'modified', part, before, after, summary: `${name} changed: ${words}` }];
-}
-
-function diffParts<Part extends ChangedPart>(
-  part: Change['part'],
-  kind: Kind<Part>,
-  before: Part[],
-  after: Part[],
-): Change[] {
-  const { pairs, removed, added } = pairParts(before, after, kind.likenesses);
-  const name = (each: Part): string => join(kind.name(each), ' ');
-  const oneSided = (change: 'added' | 'removed', each: Part): Change => ({
-    change,
-    part,
-    before: change === 'removed' ? each : null,
-    after: change === 'added' ? each : null,
-    summary: join([`${name(each)} ${change}`, join(kind.details(each))], ': '),
-  });
-  return [
-    ...removed.map((each) => oneSided('removed', each)),
-    ...added.map((each) => oneSided('added', each)),
-    ...pairs.flatMap((pair) => modified(part, name(pair[1]), pair, kind.differences(...pair))),
-  ];
-}
+const MIN_KERNEL_SHORTFALL_BYTES = 256 * 2 ** 20;
 
 /** lshw releases disagree on the byte order of the first three fields. */
 function isOtherUuid(before: System, after: System): boolean {
@@ -170,8 +110,10 @@ function diffMemory(before: Hardware, after: Hardware): Change[] {
   if (was === null || is === null) return [];
   const source = memorySource(before);
   const measuredAlike = source === memorySource(after) && before.partial === after.partial;
-  const tolerance = !measuredAlike ? KERNEL_SHORTFALL : source === 'kernel' ? KERNEL_DRIFT : 0;
-  if (Math.abs(was - is) <= tolerance * Math.max(was, is)) return [];
+  const larger = Math.max(was, is);
+  const drift = source === 'kernel' ? larger * KERNEL_DRIFT : 0;
+  const shortfall = Math.max(larger * KERNEL_SHORTFALL, MIN_KERNEL_SHORTFALL_BYTES);
+  if (Math.abs(was - is) <= (measuredAlike ? drift : shortfall)) return [];
   return modified(
     'memory',
     'Memory',

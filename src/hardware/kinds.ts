@@ -65,6 +65,9 @@ export const DIMM: Kind<Dimm> = {
   ],
 };
 
+// For a disk with no partition table, lshw gives the size of its file system, a little less.
+const MIN_DISK_RESIZE = 128 * 2 ** 20;
+
 const isOtherDisk = (before: Disk, after: Disk): boolean =>
   differs(before.serial, after.serial) || differs(before.wwid, after.wwid);
 
@@ -93,7 +96,8 @@ export const DISK: Kind<Disk> = {
   ],
   differences: (before, after) => [
     !(before.serial && after.serial) && difference('model', before.product, after.product),
-    difference('size', before.sizeBytes, after.sizeBytes, formatDiskSize),
+    Math.abs((before.sizeBytes ?? 0) - (after.sizeBytes ?? 0)) >= MIN_DISK_RESIZE &&
+      difference('size', before.sizeBytes, after.sizeBytes, formatDiskSize),
     difference('firmware', before.firmware, after.firmware),
   ],
 };
@@ -101,7 +105,7 @@ export const DISK: Kind<Disk> = {
 type Card = Pick<Gpu, 'busInfo' | 'vendor' | 'product'>;
 
 const modelNumbers = (card: Card): string[] =>
-  card.product?.toUpperCase().match(/(?<![\d])\d{4,}|[A-Z]+\d{2,3}(?!\d)|\d{3}(?!\d)/g) ?? [];
+  card.product?.toUpperCase().match(/\d{4,}|[A-Z]{1,4}\d{2,3}(?!\d)|\d{3}(?!\d)/g) ?? [];
 
 /** A pci.ids update rewords a card's name, but leaves its model number: X710, GA100, 3108. */
 function isOtherModel(before: Card, after: Card): boolean {
@@ -115,7 +119,9 @@ const isOnPci = (card: Card): boolean => card.busInfo?.startsWith('pci@') ?? fal
 function cardDifferences(before: Card, after: Card): Phrases {
   return [
     isOtherModel(before, after) && difference('model', before.product, after.product),
-    isOnPci(before) && difference('address', address(before.busInfo), address(after.busInfo)),
+    isOnPci(before) &&
+      isOnPci(after) &&
+      difference('address', address(before.busInfo), address(after.busInfo)),
   ];
 }
 

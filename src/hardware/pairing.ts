@@ -11,6 +11,9 @@ export interface Pairing<Part> {
   added: Part[];
 }
 
+// Keeps thousands of look-alikes in a hostile dump from being tried against each other.
+const MAX_CANDIDATES = 32;
+
 /** Pairs each part with at most one other, by the surest likeness that fits. */
 export function pairParts<Part>(
   before: Part[],
@@ -32,7 +35,9 @@ export function pairParts<Part>(
     const taken = new Set<number>();
     removed = removed.filter((part) => {
       const alike = waiting.get(JSON.stringify(key(part))) ?? [];
-      const position = alike.findIndex((index) => !unless?.(part, added[index] as Part));
+      const position = alike
+        .slice(0, MAX_CANDIDATES)
+        .findIndex((index) => !unless?.(part, added[index] as Part));
       const [index] = position < 0 ? [] : alike.splice(position, 1);
       if (index === undefined) return true;
       taken.add(index);

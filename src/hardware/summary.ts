@@ -14,7 +14,9 @@ export function normalizeMac(text: string): string | null {
   // BSD's and Solaris's tools drop each byte's leading zero.
   const bytes = groups.map((group) => (groups.length === 6 ? group.replace(/^.$/, '0$&') : group));
   const digits = bytes.join('');
-  const evenlyGrouped = bytes.every((group) => group.length * bytes.length === 12);
+  // Four groups of three are an IPv4 address.
+  const evenlyGrouped =
+    bytes.length !== 4 && bytes.every((group) => group.length * bytes.length === 12);
   if (!evenlyGrouped || !/^[\da-f]{12}$/.test(digits)) return null;
   return digits.replace(/..(?!$)/g, '$&:');
 }

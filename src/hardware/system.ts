@@ -22,6 +22,12 @@ export function readBoard(root: LshwNode): Board {
 
 const isOwnBoard = (node: LshwNode): boolean => hasBaseId(node, 'board') && isFromDmi(node);
 
+/** DMI has the month first. */
+function isoDate(date: string | null): string | null {
+  const [, month, day, year] = /^(\d\d?)\/(\d\d?)\/(\d{4})$/.exec(date ?? '') ?? [];
+  return month && day && year ? `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}` : date;
+}
+
 export function readFirmware(nodes: LshwNode[]): Firmware {
   const bios = nodes.find((node) => node.class === 'memory' && hasBaseId(node, 'firmware'));
   // Before `date` had a key of its own, it followed the version in brackets.
@@ -30,7 +36,7 @@ export function readFirmware(nodes: LshwNode[]): Firmware {
   return {
     vendor: known(bios?.vendor),
     version: known(version ?? bios?.version),
-    date: known(bios?.date ?? date)?.replace(/^(\d\d)\/(\d\d)\/(\d{4})$/, '$3-$1-$2') ?? null,
+    date: isoDate(known(bios?.date ?? date)),
   };
 }
 

@@ -24,12 +24,15 @@ function valueOf(line: string): string {
  * Given a line from the start of a value to its end: that value as valid JSON, and how much of
  * the line it replaces. Nothing if it needs no mending, or if the line does not settle it.
  */
-export function mendValue(line: string): { json: string; length: number } | undefined {
+export function mendValue(
+  line: string,
+  isNames: boolean,
+): { json: string; length: number } | undefined {
   if (line.length > MAX_LINE_LENGTH) return undefined;
   const value = valueOf(line);
   const { length } = value;
-  if (length >= 4 && value.startsWith('["') && value.endsWith('"]')) {
-    if (isJson(value)) return undefined;
+  if (isNames && length >= 4 && value.startsWith('["') && value.endsWith('"]')) {
+    if (/"\s*\]/.test(value.slice(0, -1)) || isJson(value)) return undefined;
     return { json: JSON.stringify(value.slice(2, -2).split('", "')), length };
   }
   if (length < 2 || !value.startsWith('"') || !value.endsWith('"')) return undefined;

@@ -22,7 +22,8 @@ function decode(bytes: Buffer, repairs: string[]): string {
   if (archive) throw new Refused(`The dump is compressed with ${archive}.`, 'Unpack it first.');
   if (WIDE_ENCODING.test(magic)) {
     repairs.push('converted it to UTF-8');
-    return decodeText(bytes);
+    // Half a surrogate pair has no form in UTF-8.
+    return decodeText(bytes).replace(/\p{Cs}/gu, '\ufffd');
   }
   const zero = bytes.indexOf(0);
   if (zero >= 0) {

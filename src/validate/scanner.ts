@@ -76,7 +76,7 @@ class Scanner {
     if (rest.length < 100 && /^[\w\\.+-]*\s*$/.test(rest)) return cutShort(this.text);
     const found = quoted(/^.[^\r\n]*/s.exec(rest)?.[0] ?? '', 20);
     const place = placeOf(this.text, this.at);
-    const message = `The dump is not valid JSON: at ${place}, ${wanted} should stand before ${found}.`;
+    const message = `The dump is not valid JSON: at ${place}, ${found} stands in place of ${wanted}.`;
     return new Refused(message, HINTS.rewrite);
   }
 
@@ -96,7 +96,7 @@ class Scanner {
     for (this.at++; ;) {
       const code = this.text.charCodeAt(this.at);
       if (code === BACKSLASH) {
-        if (!this.skip(ESCAPE)) throw this.unexpected('a second backslash');
+        if (!this.skip(ESCAPE)) throw this.unexpected('a valid escape');
       } else if (code >= 0x20) {
         this.at++;
         if (code === QUOTE) return;
@@ -122,15 +122,16 @@ class Scanner {
       if (this.peek() !== '"') throw this.unexpected('a key');
       isDevice ||= this.text.startsWith('"class"', this.at);
       hasChildren ||= this.text.startsWith('"children"', this.at);
+      const isNames = this.text.startsWith('"logicalname"', this.at);
       this.string();
       if (!this.take(':')) throw this.unexpected('a colon');
-      if (!this.mendedValue()) this.value(depth + 1);
+      if (!this.mendedValue(isNames)) this.value(depth + 1);
     } while (this.take(','));
     if (isDevice && !hasChildren && this.peek() === '{') this.keylessChildren(depth);
     else if (!this.take('}')) throw this.unexpected('a comma or }');
   }
 
-  private mendedValue(): boolean {
+  private mendedValue(isNames: boolean): boolean {
     this.skip(SPACE);
     // Only the first value of a line, and only of a line that is known to be whole.
     if (this.at <= this.lineEnd) return false;
@@ -138,7 +139,8 @@ class Scanner {
     this.lineEnd = newline < 0 ? this.text.length : newline;
     const withinBudget =
       this.mendedValues < MAX_MENDED_VALUES && this.mendedLength < MAX_MENDED_LENGTH;
-    const mended = newline >= 0 && withinBudget && mendValue(this.text.slice(this.at, newline));
+    const mended =
+      newline >= 0 && withinBudget && mendValue(this.text.slice(this.at, newline), isNames);
     if (!mended) return false;
     this.replace(this.at, this.at + mended.length, mended.json);
     this.at += mended.length;

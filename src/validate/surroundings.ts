@@ -79,5 +79,5 @@ export function checkTrailer(text: string, end: number): void {
     );
   }
   const lastLine = trailer.slice(trailer.lastIndexOf('\n') + 1).trim();
-  if (WARNING.test(lastLine) && !lastLine.endsWith('.')) throw cutShort(text);
+  if (WARNING.test(lastLine) && !/(?:\.|super-utilisateur)$/.test(lastLine)) throw cutShort(text);
 }

@@ -71,6 +71,7 @@ function addressAdvice(address: string): string {
 }
 
 export function parseDestination(text: string): Destination {
+  if (text.length < 255 && PLAIN_NAME.test(text)) return { name: text, address: text };
   const name = withoutUser(text);
   const user = name === text ? undefined : checkUser(text.slice(0, -name.length - 1));
   const [address, port] = splitPort(name);

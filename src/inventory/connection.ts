@@ -6,7 +6,7 @@ import type { Field, InventoryHost, Sourced } from './host.js';
 import { locateKey } from './key-path.js';
 import { at, Mistake, quoted } from './mistake.js';
 import { parseSshArguments, type SshArguments } from './ssh-arguments.js';
-import { lookUp, type Variable, VARIABLE_NAMES, type Variables } from './variables.js';
+import { type InForce, lookUp, type Variable, VARIABLE_NAMES } from './variables.js';
 
 const OVER_SSH = /^(ssh|smart|paramiko|paramiko_ssh|libssh|mitogen_ssh)$/;
 
@@ -48,7 +48,7 @@ export class Connections {
     private readonly notify: (message: string) => void,
   ) {}
 
-  resolve(draft: DraftHost, groups: readonly string[], variables: Variables): InventoryHost {
+  resolve(draft: DraftHost, groups: readonly string[], variables: InForce): InventoryHost {
     const { name, source, stated } = draft;
     let problems: Map<Field, string> | undefined;
     const read = <Result>(
@@ -93,14 +93,13 @@ export class Connections {
     return problems ? { ...host, problem: [...problems.values()][0], problems } : host;
   }
 
-  private find(field: Field, variables: Variables): Candidate | undefined {
-    if (variables.length === 0) return undefined;
+  private find(field: Field, variables: InForce): Candidate | undefined {
     const own = field === 'jump' ? undefined : lookUp(variables, VARIABLE_NAMES[field]);
     // Ansible puts its own -o Port and the like before the user's, but only theirs has a HostName.
     if (field === 'connection' || (own && field !== 'address')) return own;
     for (const name of VARIABLE_NAMES.sshArguments) {
-      const variable = lookUp(variables, [name]);
-      const value = variable && this.settingsIn(variable)[field];
+      const variable = variables[name];
+      const value = variable?.value && this.settingsIn(variable)[field];
       if (variable && value) return { ...variable, value };
     }
     return own;
@@ -148,7 +147,7 @@ export class Connections {
     }
   }
 
-  private mentionPassword(variables: Variables): void {
+  private mentionPassword(variables: InForce): void {
     const password = !this.passwordMentioned && lookUp(variables, VARIABLE_NAMES.password);
     if (!password) return;
     this.passwordMentioned = true;

@@ -56,7 +56,8 @@ export class Draft {
   join(host: DraftHost, group: string): void {
     if (group === 'all' || group === 'ungrouped' || host.groups.includes(group)) return;
     this.groups.declare(group).hosts.push(host.name);
-    host.groups.push(group);
+    // Unlike push, this leaves no spare room in the array of each of many hosts.
+    host.groups = host.groups.concat(group);
   }
 
   /** Adds `[user@]host[:port]`, with ranges. Each name is that text without the user. */

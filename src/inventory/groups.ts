@@ -1,6 +1,6 @@
 import { didYouMean } from '../text/nearest.js';
 import { Mistake, quoted, refuse } from './mistake.js';
-import { lookUp, VARIABLE_NAMES, type Variables } from './variables.js';
+import { inForce, lookUp, VARIABLE_NAMES, type Variables } from './variables.js';
 
 export interface Group {
   name: string;
@@ -22,7 +22,7 @@ function reach(start: Iterable<Group>, next: 'parents' | 'children'): Set<Group>
 }
 
 const priorityOf = (group: Group): number =>
-  Number(lookUp(group.variables, VARIABLE_NAMES.priority)?.value ?? 1) || 0;
+  Number(lookUp(inForce(group.variables), VARIABLE_NAMES.priority)?.value ?? 1) || 0;
 
 function byPrecedence(a: Group, b: Group): number {
   return a.depth - b.depth || priorityOf(a) - priorityOf(b) || (a.name < b.name ? -1 : 1);

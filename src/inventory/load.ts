@@ -81,6 +81,9 @@ async function readSource(
     await readText({ name: 'stdin', folder: '.', text: decodeText(bytes) }, draft, sources);
     return undefined;
   }
+  if (source.includes('PRIVATE KEY')) {
+    refuse('-i', 'this is the text of a private key. Save it in a file, and give --identity FILE.');
+  }
   if (source.includes(',') && !source.includes('/') && !existsSync(source)) {
     for (const pattern of splitHostList(source)) at('-i', () => draft.addListed(pattern, '-i'));
     return undefined;

@@ -1,7 +1,7 @@
 import { Connections } from './connection.js';
 import type { Draft, DraftHost } from './draft.js';
 import type { Inventory } from './host.js';
-import type { Variables } from './variables.js';
+import { type InForce, inForce, type Variables } from './variables.js';
 import { readVarsFolder } from './vars-folders.js';
 
 type ByName = Map<string, Variables>;
@@ -9,7 +9,7 @@ type ByName = Map<string, Variables>;
 /** What a host gets from its groups. */
 interface Inheritance {
   groups: readonly string[];
-  variables: Variables;
+  variables: InForce;
 }
 
 /** Ansible's order, weakest first: the inventory's groups, then group_vars; `all` leads in each. */
@@ -18,11 +18,11 @@ function inherit(draft: Draft, directly: readonly string[], groupVars: ByName[])
   const lineage = draft.groups.lineage(directly);
   return {
     groups: lineage.filter((group) => group !== ungrouped).map((group) => group.name),
-    variables: [
+    variables: inForce([
       ...[all, ...lineage].flatMap((group) => group.variables),
       ...groupVars.flatMap((files) => files.get('all') ?? []),
       ...groupVars.flatMap((files) => lineage.flatMap((group) => files.get(group.name) ?? [])),
-    ],
+    ]),
   };
 }
 
@@ -52,10 +52,10 @@ export async function resolveInventory(
     const key = host.groups.join('\n');
     let inherited = inheritances.get(key);
     if (!inherited) inheritances.set(key, (inherited = inherit(draft, host.groups, groupVars)));
-    let variables = inherited.variables.concat(host.variables);
-    for (const files of hostVars) variables = variables.concat(files.get(ansibleName(host)) ?? []);
+    let variables = inForce(host.variables, inherited.variables);
+    for (const files of hostVars)
+      variables = inForce(files.get(ansibleName(host)) ?? [], variables);
     return connections.resolve(host, inherited.groups, variables);
   });
-  const graph = draft.groups;
-  return { hosts, groups, members: (group) => graph.members(group) };
+  return { hosts, groups, members: draft.groups.members.bind(draft.groups) };
 }

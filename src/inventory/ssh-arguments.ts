@@ -14,6 +14,7 @@ export interface SshArguments {
 
 /** Takes a template's place while the line is split, since templates hold spaces and quotes. */
 const TEMPLATE_MARK = '{{}}';
+const MAX_LENGTH = 8192;
 const FLAGS_WITH_VALUE = 'BbcDEeFIiJLlmOoPpQRSWw';
 
 const SETTINGS = new Map<string, Setting>([
@@ -85,6 +86,7 @@ function jumpOf(command: string, ignored: string[]): string | Mistake {
 
 /** As in ssh, the first value of each option wins. */
 export function parseSshArguments(text: string): SshArguments {
+  if (text.length > MAX_LENGTH) throw new Mistake('it is too long for options of ssh. Shorten it.');
   const marked = text.replace(/\{\{.*?\}\}|\{%.*?%\}/gs, TEMPLATE_MARK);
   const { options, operands } = parseOptions(splitWords(marked, { comments: false }));
   const settings: SshArguments['settings'] = {};

@@ -30,8 +30,10 @@ export type Variables = Variable[];
 
 /** Adds a variable if it is one of ours. Of a password, only the fact that there is one is kept. */
 export function define(variables: Variables, variable: Variable): void {
-  if (SECRET.has(variable.name)) variables.push({ ...variable, value: variable.value && 'set' });
-  else if (WANTED.has(variable.name)) variables.push(variable);
+  const name = variable.name.toLowerCase();
+  if (!WANTED.has(name)) return;
+  const { value, source, folder } = variable;
+  variables.push({ name, value: SECRET.has(name) ? value && 'set' : value, source, folder });
 }
 
 export function variablesOf(mapping: Mapping, folder: string): Variables {
@@ -42,11 +44,21 @@ export function variablesOf(mapping: Mapping, folder: string): Variables {
   return variables;
 }
 
-/** The variable in force among those with these `names`. An empty one counts as not set. */
-export function lookUp(variables: Variables, names: readonly string[]): Variable | undefined {
-  for (const name of names) {
-    const variable = variables.findLast((candidate) => candidate.name === name);
-    if (variable?.value) return variable;
-  }
+/** The last definition of each variable, by name. */
+export type InForce = Readonly<Partial<Record<string, Variable>>>;
+
+const NONE: InForce = {};
+
+export function inForce(variables: Variables, weaker = NONE): InForce {
+  if (variables.length === 0) return weaker;
+  const merged = { ...weaker };
+  for (const variable of variables) merged[variable.name] = variable;
+  return merged;
+}
+
+/** The first of these `names` that is set. An empty variable counts as not set. */
+export function lookUp(variables: InForce, names: readonly string[]): Variable | undefined {
+  if (variables === NONE) return undefined;
+  for (const name of names) if (variables[name]?.value) return variables[name];
   return undefined;
 }

@@ -7,7 +7,7 @@ import { checkSize, listFolder, onPath, statOf } from './read.js';
 import { VARIABLE_NAMES, type Variables, variablesOf } from './variables.js';
 
 const EXTENSIONS = ['', '.yml', '.yaml', '.json'];
-const MENTION = new RegExp(Object.values(VARIABLE_NAMES).flat().join('|'));
+const MENTION = new RegExp(Object.values(VARIABLE_NAMES).flat().join('|'), 'i');
 
 async function readVariables(
   path: string,

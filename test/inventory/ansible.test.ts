@@ -172,7 +172,7 @@ function randomIni(prefix: string) {
   );
 }
 
-describe.concurrent('beside ansible-inventory', () => {
+describe('beside ansible-inventory', () => {
   it('an INI file gives the same hosts, settings and groups', async () => {
     const { lines, groups } = await expectAgreement({ hosts: INI }, 'hosts');
     expect(lines).toContain('web03 user=dbuser port=22 identity=/keys/my key [eu prod web db]');
@@ -206,7 +206,7 @@ esac`;
   });
 });
 
-describe.concurrent('beside ansible --list-hosts', () => {
+describe('beside ansible --list-hosts', () => {
   it.each([
     'prod:!db:&web',
     '!web0*,&eu,!2001:db8::6',

@@ -1,12 +1,19 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Fatal } from '../../src/fatal.js';
+import { loadInventory } from '../../src/inventory/load.js';
 import { splitWords } from '../../src/inventory/words.js';
 import { shellQuote } from '../../src/text/shell.js';
 import { load, refusal } from './fixtures.js';
 
 const fromStdin = (text: string) =>
-  load({}, { files: ['-'], readStdin: () => Promise.resolve(Buffer.from(text)) });
+  loadInventory({
+    files: ['-'],
+    listed: [],
+    env: {},
+    readStdin: () => Promise.resolve(Buffer.from(text)),
+    notify: () => undefined,
+  });
 
 describe('an INI inventory', () => {
   it.each([
@@ -43,6 +50,14 @@ describe('an INI inventory', () => {
 
   it("keeps Ansible's name for user@host, and logs in as that user", async () => {
     expect((await load('[a]\nroot@h')).lines).toEqual(['root@h h user=root [a]']);
+  });
+
+  it('reads our variables in any letter case', async () => {
+    expect((await load('[a]\nh ANSIBLE_User=Jo')).lines).toEqual(['h user=Jo [a]']);
+  });
+
+  it('refuses a line of absurd length', async () => {
+    expect(await refusal(`[a]\nh x="${'a'.repeat(70_000)}"`)).toMatch(/^hosts:2: .* over 64 KiB/);
   });
 
   it('gets back any words that were quoted for a shell', () => {

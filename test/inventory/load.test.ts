@@ -61,6 +61,7 @@ describe('loading', () => {
     execFileSync(tool('ssh-keygen'), ['-q', '-t', 'ed25519', '-N', '', '-f', key]);
     const advice = 'not an inventory. -i names the inventory here: give a key with --identity.';
     expect(await refusal({}, { files: [key] })).toBe(`key: it is a private key, ${advice}`);
+    expect(await refusal({}, { files: [readFileSync(key, 'utf8')] })).toMatch(/^-i: [\w ,.-]+$/);
     expect(await refusal({}, { files: [`${key}.pub`] })).toContain('it is a public key');
   });
 });

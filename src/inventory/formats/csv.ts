@@ -3,6 +3,7 @@ import { checkJump, checkUser, parseDestination, parsePort, withPort } from '../
 import type { Draft, DraftHost } from '../draft.js';
 import { locateKey } from '../key-path.js';
 import { at, Mistake, refuse } from '../mistake.js';
+import { hasRange } from '../ranges.js';
 import { type Column, findColumns, type Header } from './columns.js';
 import type { InventoryFile } from './file.js';
 
@@ -96,8 +97,7 @@ function addHosts(
   const suffixed = (text: string): string =>
     ported && port ? withPort(text, parsePort(port)) : text;
   if (!name || !address) return draft.addListed(suffixed(name || address), source);
-  if (name.includes('['))
-    throw new Mistake('a range cannot share one address. Remove one of them.');
+  if (hasRange(name)) throw new Mistake('a range cannot share one address. Remove one of them.');
   const host = draft.addHost(suffixed(name), source);
   const destination = parseDestination(address);
   draft.state(host, 'address', { value: destination.address, source });

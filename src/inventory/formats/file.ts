@@ -1,4 +1,6 @@
-import { at } from '../mistake.js';
+import { at, refuse } from '../mistake.js';
+
+const MAX_LINE = 64 * 1024;
 
 /** An inventory file, decoded. */
 export interface InventoryFile {
@@ -15,6 +17,7 @@ export function eachLine(file: InventoryFile, read: (line: string, source: strin
     const line = raw.trim();
     if (line === '' || line.startsWith('#') || line.startsWith(';')) return;
     const source = `${file.name}:${index + 1}`;
+    if (line.length > MAX_LINE) refuse(source, 'this line is over 64 KiB long. Shorten it.');
     at(source, () => read(line, source));
   });
 }

@@ -14,6 +14,7 @@ export const isSection = (line: string): boolean => SECTION.test(line);
 /** Ansible reads a value as a Python literal where it can. We need only strings and `None`. */
 function parseValue(text: string): string | null {
   if (text === 'None') return null;
+  if (!text.startsWith('"') && !text.startsWith("'")) return text;
   const [, single, double] = PYTHON_STRING.exec(text) ?? [];
   return (single ?? double)?.replace(/\\(['"\\])/g, '$1') ?? text;
 }
@@ -24,7 +25,8 @@ export function parseHostLine(
   source: string,
   folder: string,
 ): { pattern: string; variables: Variables } {
-  const [pattern = '', ...assignments] = splitWords(line, { comments: true });
+  const assignments = splitWords(line, { comments: true });
+  const pattern = assignments.shift() ?? '';
   if (pattern.includes('=') || assignments[0] === '=') {
     throw new Mistake(
       `${quoted(pattern)} is a variable where a host belongs. Put it after a host, or in a [group:vars] section.`,
@@ -65,15 +67,16 @@ export function readIni(file: InventoryFile, draft: Draft): void {
   let group = groups.ungrouped;
   let kind = 'hosts';
   eachLine(file, (line, source) => {
-    const [, name, suffix = 'hosts'] = SECTION.exec(line) ?? [];
-    if (name) {
+    const header = SECTION.exec(line);
+    if (header) {
+      const [, name = '', suffix = 'hosts'] = header;
       kind = suffix.toLowerCase();
       if (!SECTION_KINDS.includes(kind)) {
         const advice = didYouMean(kind, SECTION_KINDS) || ' Use :vars or :children.';
         throw new Mistake(`there is no kind of section called "${suffix}".${advice}`);
       }
       group = kind === 'vars' ? groups.refer(name, source) : groups.declare(name);
-    } else if (/^\[(?:[^\]]*$|[^\]]*\s[^\]]*\]$)/.test(line)) {
+    } else if (/^\[(?:[^\]]*$|[^\]\s]*\s[^\]]*\]$)/.test(line)) {
       throw new Mistake('this is no section header. Write [group], without spaces.');
     } else if (kind === 'vars') {
       define(group.variables, { ...parseGroupVariable(line), source, folder: file.folder });

@@ -7,6 +7,11 @@ import { parseHostLine } from './ini.js';
 /** A file without sections: pssh's `[user@]host[:port] [user]`, or Ansible's `host key=value`. */
 export function readList(file: InventoryFile, draft: Draft): void {
   eachLine(file, (line, source) => {
+    // Most lines are one bare word, and there may be a million of them.
+    if (!/[\s#"']/.test(line)) {
+      draft.addListed(line, source);
+      return;
+    }
     const entry = line.replace(/#.*|\s;.*/, '').trimEnd();
     if (/\s\w+=/.test(entry)) {
       const { pattern, variables } = parseHostLine(line, source, file.folder);

@@ -1,0 +1,125 @@
+import { readFileSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
+import { Fatal } from '../fatal.js';
+import { decodeText } from '../text/decode.js';
+import { errorText } from '../text/system-error.js';
+import { checked, type Layer } from './layer.js';
+import { configSchema, type HostEntry } from './schema.js';
+import { SETTINGS } from './settings.js';
+
+const MAX_BYTES = 4 * 1024 * 1024;
+const MAX_ERRORS = 10;
+
+export interface ConfiguredHost {
+  /** `[user@]host[:port]`, perhaps with ranges. */
+  pattern: string;
+  source: string;
+  group?: string;
+  address?: string;
+  own: Layer;
+}
+
+export interface ConfigFile {
+  settings: Layer;
+  groups: ReadonlyMap<string, Layer>;
+  hosts: readonly ConfiguredHost[];
+}
+
+type Path = readonly PropertyKey[];
+
+function readText(path: string): string {
+  let bytes: Buffer | undefined;
+  try {
+    if (statSync(path).size <= MAX_BYTES) bytes = readFileSync(path);
+  } catch (error) {
+    throw new Fatal('config', `Cannot read the config file ${path}: ${errorText(error)}.`);
+  }
+  if (bytes) return decodeText(bytes);
+  throw new Fatal('config', `${path} is over 4 MiB. Move its hosts to an inventory file.`);
+}
+
+/** The offset of the deepest part of `path` that the document has. */
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const step of path) {
+    let start: unknown;
+    if (isSeq(node)) {
+      start = node = node.items[Number(step)];
+    } else if (isMap(node)) {
+      // Hosts written as a mapping are addressed by their position, like those in a list.
+      const pair =
+        typeof step === 'number'
+          ? node.items[step]
+          : node.items.find(({ key }) => isScalar(key) && key.value === step);
+      [start, node] = [pair?.key, pair?.value];
+    }
+    if (!isNode(start)) break;
+    offset = start.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+export function readConfigFile(path: string, home: string): ConfigFile {
+  const lines = new LineCounter();
+  const document = parseDocument(readText(path), {
+    schema: 'failsafe',
+    merge: true,
+    lineCounter: lines,
+    // The pretty form quotes the line, which may hold a secret.
+    prettyErrors: false,
+    logLevel: 'silent',
+  });
+  const place = (offset: number): string => `${path}:${lines.linePos(offset).line}`;
+  const placeOf = (at: Path): string => place(offsetOf(document, at));
+
+  const [syntax] = document.errors;
+  if (syntax) {
+    throw new Fatal('config', `${place(syntax.pos[0])}: not valid YAML: ${syntax.message}.`);
+  }
+  let data: unknown;
+  try {
+    data = document.toJS() ?? '';
+  } catch (error) {
+    throw new Fatal('config', `${path}: not valid YAML: ${errorText(error)}.`);
+  }
+
+  const parsed = configSchema({ folder: dirname(path), home }).safeParse(data);
+  if (!parsed.success) {
+    const problems = parsed.error.issues.slice(0, MAX_ERRORS).map((issue) => {
+      const at =
+        issue.code === 'unrecognized_keys'
+          ? [...issue.path, ...issue.keys.slice(0, 1)]
+          : issue.path;
+      const name = at.findLast((step) => typeof step === 'string') ?? 'the file';
+      return `${placeOf(at)}: ${name} ${issue.message}`;
+    });
+    throw new Fatal('config', problems.join('\n'));
+  }
+
+  const layerAt = (at: Path, values: object): Layer => {
+    const entries = Object.entries(values)
+      .filter(([key]) => Object.hasOwn(SETTINGS, key))
+      .map(([key, value]: [string, unknown]) => [key, { value, source: placeOf([...at, key]) }]);
+    return checked(Object.fromEntries(entries) as Layer, 'config');
+  };
+  const hostsAt = (at: Path, entries: HostEntry[] = [], group?: string): ConfiguredHost[] =>
+    entries.map((entry, index) => ({
+      pattern: entry.host,
+      source: placeOf([...at, 'hosts', index]),
+      group,
+      address: entry.address,
+      own: layerAt([...at, 'hosts', index], entry),
+    }));
+
+  const groups = Object.entries(parsed.data.groups ?? {});
+  return {
+    settings: layerAt([], parsed.data),
+    groups: new Map(groups.map(([name, own]) => [name, layerAt(['groups', name], own)])),
+    hosts: [
+      ...groups.flatMap(([name, { hosts }]) => hostsAt(['groups', name], hosts, name)),
+      ...hostsAt([], parsed.data.hosts),
+    ],
+  };
+}

@@ -1,0 +1,70 @@
+import { Fatal, type FatalKind } from '../fatal.js';
+import type { Sourced } from '../inventory/host.js';
+import { SETTING_KEYS, SETTINGS, type SettingKey, type Settings } from './settings.js';
+import type { PathBase } from './values.js';
+
+/** The settings from one level of precedence, each with the place it was written. */
+export type Layer = { [Key in SettingKey]?: Sourced<NonNullable<Settings[Key]>> };
+
+/** Completes a sentence that begins with the setting's name. */
+export function complaint(key: SettingKey, text: string): string {
+  const { type, secret } = SETTINGS[key];
+  return `must be ${type.expected}${secret ? '' : `, not ${JSON.stringify(text.slice(0, 80))}`}.`;
+}
+
+export interface LayerSource {
+  textOf: (key: SettingKey) => string | readonly string[] | undefined;
+  nameOf: (key: SettingKey) => string;
+  base: PathBase;
+  onError: FatalKind;
+}
+
+export function readLayer({ textOf, nameOf, base, onError }: LayerSource): Layer {
+  const layer: Record<string, Sourced<unknown>> = {};
+  for (const key of SETTING_KEYS) {
+    const texts = textOf(key);
+    if (texts === undefined) continue;
+    const values = [texts].flat().map((text) => {
+      const parsed = SETTINGS[key].type.parse(text, base);
+      if (parsed === undefined) throw new Fatal(onError, `${nameOf(key)} ${complaint(key, text)}`);
+      return parsed;
+    });
+    layer[key] = { value: SETTINGS[key].repeatable ? values : values.at(-1), source: nameOf(key) };
+  }
+  return checked(layer, onError);
+}
+
+const EXCLUSIVE = [
+  ['command', 'live'],
+  ['force', 'retryFailed'],
+] as const;
+
+export function checked(layer: Layer, onError: FatalKind): Layer {
+  for (const [one, other] of EXCLUSIVE) {
+    if (layer[one]?.value && layer[other]?.value) {
+      const places = `${one} (${layer[one].source}) and ${other} (${layer[other].source})`;
+      throw new Fatal(onError, `${places} exclude each other. Keep one of them.`);
+    }
+  }
+  return layer;
+}
+
+/** Later layers win. */
+export function merge(layers: readonly Layer[]): Layer {
+  const merged: Layer = {};
+  for (const layer of layers) {
+    // A file, a command and --live are one choice, so naming one replaces a lower layer's.
+    if (layer.remotePath ?? layer.command ?? layer.live?.value) {
+      delete merged.command;
+      if (merged.live?.value) merged.live = { value: false, source: 'default' };
+    }
+    Object.assign(merged, layer);
+  }
+  return merged;
+}
+
+/** The bare values. The caller vouches that the defaults are among the merged layers. */
+export function valuesOf(layer: Layer): Settings {
+  const entries = Object.entries<Sourced<unknown>>(layer);
+  return Object.fromEntries(entries.map(([key, { value }]) => [key, value])) as Settings;
+}

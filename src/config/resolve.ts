@@ -1,0 +1,62 @@
+import { remainingProblem, type InventoryHost } from '../inventory/host.js';
+import { MINUTE } from '../text/units.js';
+import { merge, valuesOf, type Layer } from './layer.js';
+import type { Config } from './load.js';
+import type { HostSettings, Target } from './target.js';
+
+/** A host of the inventory, with what the config file says of it. */
+export interface FleetHost extends InventoryHost {
+  own?: Layer;
+  /** Whether its address is the config file's. */
+  addressed?: boolean;
+}
+
+function ownLayers({ groups }: Config, host: FleetHost): Layer[] {
+  const { user, port } = host.settings;
+  // What was typed as part of the host itself outranks every other place.
+  const spelled: Layer = {
+    ...(user?.source === 'argument' && { user }),
+    ...(port && host.name.endsWith(`:${port.value}`) && { port }),
+  };
+  const ofGroups = ['all', ...host.groups].map((name) => groups.get(name));
+  return [host.settings, ...ofGroups, host.own, spelled].filter(
+    (layer): layer is Layer => layer !== undefined && Object.keys(layer).length > 0,
+  );
+}
+
+function withTimeout(layer: Layer): Layer {
+  const runsCommand = layer.command !== undefined || layer.live?.value;
+  return { timeout: { value: runsCommand ? 5 * MINUTE : MINUTE, source: 'default' }, ...layer };
+}
+
+/** Every setting in force for a host, and where it came from. */
+export function explainSettings(config: Config, host: FleetHost): Layer {
+  return withTimeout(merge([config.sourced, ...ownLayers(config, host)]));
+}
+
+/** The settings of a host that has none of its own. */
+export function commonSettings(config: Config): HostSettings {
+  return valuesOf(withTimeout(config.sourced)) as HostSettings;
+}
+
+/** The config file can supply what the inventory has only as a template. */
+function problemOf(config: Config, host: FleetHost): string | undefined {
+  if (host.problem === undefined) return undefined;
+  const given = merge(ownLayers(config, { ...host, settings: {} }));
+  return remainingProblem(host, { ...given, address: host.addressed ? true : undefined });
+}
+
+export function toTargets(config: Config, hosts: readonly FleetHost[]): Target[] {
+  // Large fleets have few distinct settings, so their hosts share the objects.
+  const shared = new Map<string, HostSettings>();
+  return hosts.map((host) => {
+    const key = JSON.stringify(ownLayers(config, host).map(valuesOf));
+    let settings = shared.get(key);
+    if (!settings) {
+      settings = valuesOf(explainSettings(config, host)) as HostSettings;
+      shared.set(key, settings);
+    }
+    const { name, address, groups } = host;
+    return { name, address: address.value, groups, settings, problem: problemOf(config, host) };
+  });
+}

@@ -1,0 +1,83 @@
+import * as z from 'zod';
+import { didYouMean } from '../text/nearest.js';
+import { complaint } from './layer.js';
+import { HOST_SETTINGS, SETTING_KEYS, SETTINGS, type SettingKey } from './settings.js';
+import type { PathBase } from './values.js';
+
+const HOST_KEYS = Object.keys(HOST_SETTINGS) as SettingKey[];
+
+function settingSchema(key: SettingKey, base: PathBase): z.ZodType {
+  const { type, repeatable } = SETTINGS[key];
+  const one = z.string({ error: `must be ${type.expected}.` }).transform((text, context) => {
+    const parsed = type.parse(text, base);
+    if (parsed === undefined) context.addIssue({ code: 'custom', message: complaint(key, text) });
+    return parsed;
+  });
+  return repeatable ? z.preprocess((given) => [given].flat(), z.array(one)) : one;
+}
+
+/** A mapping of the given settings and a few `extra` keys, and of nothing else. */
+function section<Extra extends z.ZodRawShape>(keys: SettingKey[], extra: Extra, base: PathBase) {
+  const settings = keys.map((key) => [key, settingSchema(key, base).optional()] as const);
+  const shape = { ...(Object.fromEntries(settings) as object), ...extra };
+  const object = z.strictObject(shape, {
+    error(issue) {
+      if (issue.code !== 'unrecognized_keys') return 'must hold "key: value" lines.';
+      const [key = ''] = issue.keys;
+      if (Object.hasOwn(SETTINGS, key)) {
+        return 'cannot be set for one host or group. Move it to the top level.';
+      }
+      const guess = didYouMean(key, Object.keys(shape));
+      return `is not a known key.${guess || ' `hwcensus init --print` lists the keys.'}`;
+    },
+  });
+  return z.preprocess((given) => (given === '' ? {} : given), object);
+}
+
+/** `hosts` as a list of names and `{host: name, …}` items, however it was written. */
+function asHostList(given: unknown): unknown {
+  if (given === '') return [];
+  if (typeof given !== 'object' || given === null) return given;
+  if (Array.isArray(given))
+    return given.map((host: unknown) => (typeof host === 'string' ? { host } : host));
+  return Object.entries(given).map(([host, own]: [string, unknown]) =>
+    own === '' ? { host } : typeof own === 'object' ? { ...own, host } : own,
+  );
+}
+
+export interface HostEntry {
+  host: string;
+  address?: string;
+}
+
+export interface ConfigData {
+  hosts?: HostEntry[];
+  groups?: Record<string, { hosts?: HostEntry[] }>;
+}
+
+/** The config file, as YAML's failsafe schema reads it: every scalar is a string. */
+export function configSchema(base: PathBase): z.ZodType<ConfigData> {
+  const host = section(
+    HOST_KEYS,
+    {
+      host: z.string({ error: 'must name the host, as in "- host: web01".' }),
+      address: z
+        .string({ error: 'must be a name or an address.' })
+        .regex(/^[\w:][\w.:%-]*$/)
+        .optional(),
+    },
+    base,
+  );
+  const hosts = z
+    .preprocess(asHostList, z.array(host, { error: 'must be a list, as in [web01, web02].' }))
+    .optional();
+  const groups = z
+    .preprocess(
+      (given) => (given === '' ? {} : given),
+      z.record(z.string(), section(HOST_KEYS, { hosts }, base), {
+        error: 'must hold "name: settings" lines.',
+      }),
+    )
+    .optional();
+  return section(SETTING_KEYS, { hosts, groups }, base);
+}

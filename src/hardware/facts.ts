@@ -33,7 +33,7 @@ export function machineFacts(hardware: Hardware): Record<string, string | number
     dimmSlots: slotsKnown ? dimms.length : null,
     freeDimmSlots: slotsKnown ? dimms.filter((dimm) => dimm.empty).length : null,
     diskCount: diskCount(hardware),
-    diskBytes: partial
+    diskBytes: !hardware.disksComplete
       ? null
       : sumOf(disks.filter((disk) => !disk.removable).map((disk) => disk.sizeBytes)),
     nicCount: nics.length,

@@ -1,0 +1,97 @@
+import { statSync } from 'node:fs';
+import Database from 'better-sqlite3';
+import { errorCode } from '../text/system-error.js';
+import { formatVersion, migrate, MIGRATIONS } from './migrations.js';
+
+export type Db = Database.Database;
+
+function opened(db: Db, setUp: (db: Db) => void): Db {
+  try {
+    setUp(db);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+export function openForWriting(path: string): Db {
+  return opened(new Database(path), (db) => {
+    // Before anything is changed in a file that is not ours to change.
+    formatVersion(db);
+    db.pragma('journal_mode = WAL');
+    // With NORMAL, a power cut could undo a commit that a hook had already announced.
+    db.pragma('synchronous = FULL');
+    db.pragma('foreign_keys = ON');
+    migrate(db);
+  });
+}
+
+/** An empty database that lives in memory. */
+export function openScratch(): Db {
+  return openForWriting(':memory:');
+}
+
+/** Writes nothing unless the format is old. A folder that has no database reads as empty. */
+export function openForReading(path: string): Db {
+  if (!statSync(path, { throwIfNoEntry: false })?.size) return openScratch();
+  let version = 0;
+  const db = opened(new Database(path, { readonly: true }), (db) => (version = formatVersion(db)));
+  if (version === MIGRATIONS.length) return db;
+  db.close();
+  if (version === 0) return openScratch();
+  closeWriter(openForWriting(path));
+  return openForReading(path);
+}
+
+/**
+ * Closes so that the -wal and -shm files stay. A user who may only read the folder cannot
+ * create them, and cannot open the database without them.
+ */
+export function closeWriter(db: Db): void {
+  let keeper: Db | undefined;
+  try {
+    db.pragma('busy_timeout = 0');
+    db.pragma('wal_checkpoint(TRUNCATE)');
+    keeper = new Database(db.name, { readonly: true });
+    keeper.pragma('schema_version');
+  } catch {
+    // Every commit is durable in the log already, and the next writer will move it.
+  }
+  db.close();
+  keeper?.close();
+}
+
+/** Reads the whole file, so it is too slow for the start of a run. */
+export function assertIntact(db: Db): void {
+  const finding = db.pragma('integrity_check(1)', { simple: true }) as string;
+  if (finding !== 'ok')
+    throw new Database.SqliteError(finding.replace(/\s+/g, ' '), 'SQLITE_CORRUPT');
+}
+
+export function isDamage(error: unknown): boolean {
+  return /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error) ?? '');
+}
+
+/** Whether the disk or the database is at fault, rather than our code. */
+export function isStorageError(error: unknown): boolean {
+  const ofSqlite =
+    /^SQLITE_(CORRUPT|NOTADB|FULL|IOERR|BUSY|LOCKED|CANTOPEN|READONLY|PERM|PROTOCOL)/;
+  return ofSqlite.test(errorCode(error) ?? '') || (error instanceof Error && 'syscall' in error);
+}
+
+const statements = new WeakMap<Db, Map<string, Database.Statement>>();
+
+/** A statement with fixed text, prepared once for each connection. */
+export function sql<Row = unknown>(db: Db, text: string): Database.Statement<unknown[], Row> {
+  let prepared = statements.get(db);
+  if (!prepared) statements.set(db, (prepared = new Map<string, Database.Statement>()));
+  let statement = prepared.get(text);
+  if (!statement) prepared.set(text, (statement = db.prepare(text)));
+  return statement as Database.Statement<unknown[], Row>;
+}
+
+/** Takes the write lock first, so that another writer makes it wait rather than fail. */
+export function inTransaction<Result>(db: Db, work: () => Result): Result {
+  return db.transaction(work).immediate();
+}

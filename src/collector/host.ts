@@ -1,0 +1,119 @@
+// One host's way through a run: attempts, and the waits between them.
+import type { Collected, Ledger } from '../checkpoint/ledger.js';
+import type { Attempt } from '../checkpoint/runs.js';
+import type { Target } from '../config/target.js';
+import type { Change } from '../hardware/changes.js';
+import { retryWait } from './backoff.js';
+import { Failure } from './failure.js';
+import type { Fetched, Stop } from './fetch.js';
+import { asFailure } from './keep.js';
+import type { Lane } from './lanes.js';
+import type { HostResult, RunListener } from './result.js';
+
+/** Time and chance, as arguments, so that tests of them take no time. */
+export interface Clock {
+  now: () => number;
+  random: () => number;
+  /** Resolves early if the signal aborts. */
+  sleep: (ms: number, signal: AbortSignal) => Promise<void>;
+}
+
+export interface RunContext {
+  runId: string;
+  clock: Clock;
+  stop: Stop;
+  emit: RunListener;
+  ledger: Pick<Ledger, 'collected' | 'failed'>;
+  laneOf: (target: Target) => Lane;
+  keep: (target: Target, fetched: Fetched) => Promise<Collected>;
+  lastGoodAt: (host: string) => string | null;
+  onCutShort: (host: string, attempt: Attempt) => void;
+  /** Sees every error that is no `Failure`: a bug, or a fault of the disk. */
+  onUnexpected: (host: string, error: unknown) => void;
+}
+
+type Ending = { durationMs: number } & (
+  | { outcome: 'collected'; dump: Pick<Collected, 'hardware' | 'warnings'>; changes: Change[] }
+  | { outcome: 'failed'; failure: Failure; final: boolean }
+  | { outcome: 'interrupted' }
+);
+
+function classify(run: RunContext, host: string, error: unknown): Failure {
+  if (!(error instanceof Failure)) run.onUnexpected(host, error);
+  return asFailure(error);
+}
+
+function recordFailure(run: RunContext, target: Target, attempt: Attempt, error: unknown): Ending {
+  const { durationMs } = attempt;
+  const failure = classify(run, target.name, error);
+  const final = !failure.retried || attempt.number >= target.settings.attempts;
+  try {
+    run.ledger.failed(target.name, attempt, failure.toJSON(), final);
+    return { outcome: 'failed', failure, final, durationMs };
+  } catch (unrecorded) {
+    const failure = classify(run, target.name, unrecorded);
+    return { outcome: 'failed', failure, final: true, durationMs };
+  }
+}
+
+/** Ends in exactly one recorded outcome, and never throws. */
+async function attemptOnce(run: RunContext, target: Target, number: number): Promise<Ending> {
+  const host = target.name;
+  const startedAt = run.clock.now();
+  const start = performance.now();
+  const soFar = (): Attempt => ({
+    number,
+    startedAt,
+    durationMs: Math.round(performance.now() - start),
+  });
+  run.emit({ type: 'attempt-started', runId: run.runId, host, attempt: number });
+  try {
+    if (target.problem !== undefined) throw new Failure('config', target.problem);
+    const dump = await run.keep(target, await run.laneOf(target).fetch(target, run.stop));
+    const attempt = soFar();
+    const changes = run.ledger.collected(host, attempt, dump);
+    return { outcome: 'collected', dump, changes, durationMs: attempt.durationMs };
+  } catch (error) {
+    const attempt = soFar();
+    if (!run.stop.ask.aborted || error !== run.stop.ask.reason) {
+      return recordFailure(run, target, attempt, error);
+    }
+    run.onCutShort(host, attempt);
+    return { outcome: 'interrupted', durationMs: attempt.durationMs };
+  }
+}
+
+export async function collectHost(run: RunContext, target: Target): Promise<HostResult> {
+  const { runId, stop, clock } = run;
+  const host = target.name;
+  let attempts = 0;
+  let durationMs = 0;
+  const finish = (result: HostResult, changes: Change[] = []): HostResult => {
+    run.emit({ type: 'host-finished', runId, result, changes });
+    return result;
+  };
+
+  for (;;) {
+    // The slot covers storing too, so a slow disk cannot let dumps pile up in memory.
+    const ending = await run
+      .laneOf(target)
+      .withSlot(async () => (stop.ask.aborted ? undefined : attemptOnce(run, target, ++attempts)));
+    durationMs += ending?.durationMs ?? 0;
+
+    if (ending?.outcome === 'collected') {
+      const { dump, changes } = ending;
+      const { vendor, product } = dump.hardware.system;
+      const found = { changed: changes.length > 0, vendor, product, warnings: [...dump.warnings] };
+      return finish({ host, outcome: 'collected', attempts, durationMs, ...found }, changes);
+    }
+    const tried = { attempts, durationMs, lastGoodAt: run.lastGoodAt(host), warnings: [] };
+    if (ending?.outcome !== 'failed') return finish({ host, outcome: 'interrupted', ...tried });
+    const error = ending.failure.toJSON();
+    if (ending.final) return finish({ host, outcome: 'failed', ...tried, error });
+
+    const waitMs = retryWait(attempts, target.settings, clock.random);
+    const failed = { host, attempt: attempts, durationMs: ending.durationMs, error };
+    run.emit({ type: 'retry-scheduled', runId, ...failed, waitMs });
+    await clock.sleep(waitMs, stop.ask);
+  }
+}

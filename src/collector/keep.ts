@@ -1,0 +1,44 @@
+import { isStorageError } from '../checkpoint/database.js';
+import type { Collected } from '../checkpoint/ledger.js';
+import type { Target } from '../config/target.js';
+import { admitDump } from '../store/admit.js';
+import { quarantine } from '../store/dumps.js';
+import type { Writer } from '../store/open.js';
+import { errorText } from '../text/system-error.js';
+import { formatElapsed } from '../text/units.js';
+import { Failure } from './failure.js';
+import type { Fetched } from './fetch.js';
+import type { Warning } from './result.js';
+
+export function staleness(modifiedAt: number | null, now: number, maxAge: number): Warning[] {
+  if (modifiedAt === null || now - modifiedAt <= maxAge) return [];
+  const age = formatElapsed(now - modifiedAt);
+  const message = `The dump on the host is ${age} old. Check the cron job that writes it.`;
+  return [{ code: 'stale-source', message }];
+}
+
+/** Puts a host's bytes in dumps/ or in quarantine/. What it returns is ready for the ledger. */
+export async function storeFetched(
+  writer: Writer,
+  { name, settings }: Target,
+  { bytes, modifiedAt }: Fetched,
+  at: number,
+): Promise<Collected> {
+  try {
+    const { hardware, warnings } = await admitDump(writer, name, bytes, settings);
+    const stale = staleness(modifiedAt, at, settings.maxAge);
+    return { at, bytes, hardware, sourceModifiedAt: modifiedAt, warnings: [...stale, ...warnings] };
+  } catch (error) {
+    if (error instanceof Failure && error.code === 'invalid')
+      await quarantine(writer.folder, name, bytes);
+    throw error;
+  }
+}
+
+/** Whatever an attempt throws, as the failure of one host. */
+export function asFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  return isStorageError(error)
+    ? new Failure('storage', `Writing to the data folder failed: ${errorText(error)}.`)
+    : new Failure('internal', `Unexpected error: ${errorText(error)}.`);
+}

@@ -1,0 +1,35 @@
+// What follows a run. None of it can fail the run: a fault here is a warning.
+import type { Logger } from 'pino';
+import { CHANNELS } from '../checkpoint/outbox.js';
+import type { Config } from '../config/load.js';
+import { momentOf } from '../query/status.js';
+import { readStore } from '../store/open.js';
+import { errorText } from '../text/system-error.js';
+
+export async function publishMetrics(config: Config, logger: Logger): Promise<void> {
+  const { metricsFile, dataDir } = config.settings;
+  if (metricsFile === undefined) return;
+  const { gatherMetrics, writeMetricsFile } = await import('./metrics.js');
+  try {
+    await writeMetricsFile(
+      metricsFile,
+      readStore(dataDir, (reader) => gatherMetrics(reader, momentOf(config))),
+    );
+  } catch (error) {
+    logger.warn({ event: 'metrics-failed' }, `Cannot write ${metricsFile}: ${errorText(error)}.`);
+  }
+}
+
+export async function publishEvents(
+  config: Config,
+  logger: Logger,
+  signal?: AbortSignal,
+): Promise<void> {
+  if (CHANNELS.every((channel) => config.settings[channel] === undefined)) return;
+  const { deliverEvents } = await import('./deliver.js');
+  try {
+    await deliverEvents(config, logger, signal);
+  } catch (error) {
+    logger.warn({ event: 'hook-failed' }, `Events stay undelivered for now: ${errorText(error)}`);
+  }
+}

@@ -1,0 +1,108 @@
+import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { DAY } from '../text/units.js';
+import { validateDump } from '../validate/validate.js';
+import { sampleDump, type SampleOptions } from './machines.js';
+import { DemoServer, generateKey, type Behaviour } from './server.js';
+
+const LSHW_PATIENCE_MS = 6000;
+
+export interface DemoFleet {
+  configPath: string;
+  size: number;
+  /** Brings back the host that was down, and rewrites the dump that was cut short. */
+  mend: () => Promise<void>;
+  /** Pulls a DIMM from one host, and updates another's BIOS. */
+  changeHardware: () => void;
+  stop: () => void;
+}
+
+async function ownDump(): Promise<Buffer | undefined> {
+  try {
+    const env = { PATH: `${process.env.PATH ?? ''}:/usr/sbin:/sbin`, LC_ALL: 'C' };
+    const limits = {
+      timeout: LSHW_PATIENCE_MS,
+      killSignal: 'SIGKILL',
+      maxBuffer: 16 * 2 ** 20,
+    } as const;
+    const { stdout } = await promisify(execFile)('lshw', ['-json', '-quiet'], {
+      env,
+      encoding: 'buffer',
+      ...limits,
+    });
+    return validateDump(stdout).ok ? stdout : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function writeSetUp(folder: string, clientPem: string, servers: Map<string, DemoServer>): string {
+  const trusted = [...servers.values()].map(({ port, hostKey: { parsed } }) => {
+    return `[127.0.0.1]:${port} ${parsed.type} ${parsed.getPublicSSH().toString('base64')}\n`;
+  });
+  const config = {
+    ...{
+      dataDir: 'data',
+      identity: 'key',
+      knownHosts: 'known_hosts',
+      sshConfig: 'none',
+      user: 'census',
+    },
+    ...{ timeout: '2s', attempts: 2, retryMin: '200ms', retryMax: '500ms', logFormat: 'pretty' },
+    hosts: [...servers].map(([host, { port }]) => ({ host, address: '127.0.0.1', port })),
+  };
+  const configPath = join(folder, 'hwcensus.yaml');
+  writeFileSync(join(folder, 'key'), clientPem, { mode: 0o600 });
+  writeFileSync(join(folder, 'known_hosts'), trusted.join(''));
+  writeFileSync(configPath, JSON.stringify(config, null, 2));
+  return configPath;
+}
+
+/** Starts the servers, and writes into `folder` the config, key and known_hosts that reach them. */
+export async function startDemoFleet(folder: string): Promise<DemoFleet> {
+  let [mended, changed] = [false, false];
+  let connections = 0;
+  let flakyConnections = 0;
+  // Clocks, links and device names differ at each reading, as they do on real machines.
+  const dump = (name: string, options: Partial<SampleOptions> = {}): Buffer =>
+    sampleDump({ name, noise: ++connections, ...options });
+  const own = await ownDump();
+
+  const behaviours: Record<string, () => Behaviour> = {
+    db01: () => ({ serves: dump('db01', { dimms: changed ? 11 : 12 }) }),
+    db02: () => ({ serves: dump('db02', { dimms: 12 }) }),
+    store01: () => ({ serves: dump('store01', { model: 1 }) }),
+    store02: () => 'hangs in the read',
+    gpu01: () => ({
+      serves: dump('gpu01', { model: 2, ...(changed && { biosVersion: '2.4.1' }) }),
+    }),
+    web01: () => ({ serves: dump('web01', { model: 3 }) }),
+    web02: () =>
+      ++flakyConnections === 1 ? 'drops the connection' : { serves: dump('web02', { model: 3 }) },
+    web03: () => ({ serves: dump('web03', { model: 3 }) }),
+    web04: () => ({ serves: dump('web04', { model: 3 }).subarray(0, mended ? undefined : 8192) }),
+    ci01: () => ({ serves: dump('ci01', { model: 4 }), ageMs: 9 * DAY }),
+    ci02: () => 'has no dump',
+    ...(own && { 'this-machine': () => ({ serves: own }) }),
+  };
+  const clientKey = generateKey();
+  const servers = new Map(
+    Object.entries(behaviours).map(([name, next]) => [name, new DemoServer(clientKey, next)]),
+  );
+  for (const server of servers.values()) await server.start();
+  const down = servers.get('web03');
+  down?.stop();
+
+  return {
+    configPath: writeSetUp(folder, clientKey.pem, servers),
+    size: servers.size,
+    async mend() {
+      mended = true;
+      await down?.start();
+    },
+    changeHardware: () => void (changed = true),
+    stop: () => servers.forEach((server) => server.stop()),
+  };
+}

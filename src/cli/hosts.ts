@@ -12,6 +12,9 @@ type Explained = RouteDescription['fromSshConfig'][number];
 /** ssh's own defaults, which apply where neither we nor ssh_config say anything. */
 const SSH_DEFAULTS = { hostKeys: 'strict', connectTimeout: '10s', connectAttempts: '1' };
 
+const shown = (value: unknown): string =>
+  typeof value === 'string' ? value : JSON.stringify(value);
+
 function explain(config: Config, host: FleetHost, route: RouteDescription): Explained[] {
   const layer = explainSettings(config, host);
   const usual: Partial<Record<SettingKey, string>> = {
@@ -22,7 +25,7 @@ function explain(config: Config, host: FleetHost, route: RouteDescription): Expl
   const ours = (Object.keys(HOST_SETTINGS) as SettingKey[]).flatMap((setting): Explained[] => {
     const given = layer[setting];
     if (given) {
-      const value = SETTINGS[setting].type.format?.(given.value) ?? String(given.value as string);
+      const value = SETTINGS[setting].type.format?.(given.value) ?? shown(given.value);
       return [{ setting, value, source: given.source }];
     }
     const value = usual[setting];

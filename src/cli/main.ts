@@ -4,7 +4,7 @@ import { runProgram } from './program.js';
 
 for (const stream of [process.stdout, process.stderr]) {
   // A reader that has left, as `head` does, or a closed terminal must not end a run half way.
-  stream.on('error', (error) => {
+  stream.on('error', (error: Error) => {
     if (stream !== process.stdout || errorCode(error) === 'EPIPE') return;
     process.stderr.write(`hwcensus: Cannot write the output: ${error.message}.\n`);
     process.exitCode = 74;

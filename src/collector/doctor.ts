@@ -58,8 +58,10 @@ function checkContent({ settings }: Target, { bytes, modifiedAt }: Fetched): str
 }
 
 async function walkToHost(config: Config, target: Target, stop: Stop, tell: Tell): Promise<void> {
-  if (target.problem !== undefined)
-    return tell({ name: 'settings', ok: false, detail: target.problem });
+  if (target.problem !== undefined) {
+    tell({ name: 'settings', ok: false, detail: target.problem });
+    return;
+  }
   const toldAlready = new Error('a step failed');
   const walk = withDeadline(async (_, stop) => {
     const fetched = await diagnoseHost(target, { env: config.env, stop, onStep: tell });

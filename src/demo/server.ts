@@ -26,13 +26,15 @@ export type Behaviour =
 
 function authenticate(context: AuthContext, { parsed }: DemoKey): void {
   if (context.method !== 'publickey' || !context.key.data.equals(parsed.getPublicSSH())) {
-    return context.reject(['publickey']);
+    context.reject(['publickey']);
+    return;
   }
   const { signature, blob, hashAlgo } = context;
   // verify() returns an Error, which is truthy, where it cannot check.
   const proven =
     !signature || (blob && (parsed.verify(blob, signature, hashAlgo) as unknown) === true);
-  return proven ? context.accept() : context.reject(['publickey']);
+  if (proven) context.accept();
+  else context.reject(['publickey']);
 }
 
 function serveFile(sftp: SFTPWrapper, behaviour: Behaviour, socket: Socket): void {

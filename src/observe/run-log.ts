@@ -70,14 +70,13 @@ export function runLogger(logger: Logger): RunListener {
       case 'run-started': {
         const { planned, skipped } = event;
         const message = `Collecting ${counted(planned, 'host')}, skipping ${skipped}.`;
-        return logger.info({ runId, event: 'run-started', planned, skipped }, message);
+        logger.info({ runId, event: 'run-started', planned, skipped }, message);
+        return;
       }
       case 'attempt-started': {
         const { host, attempt } = event;
-        return logger.debug(
-          { runId, host, attempt, event: 'attempt' },
-          `${host}: Attempt ${attempt}.`,
-        );
+        logger.debug({ runId, host, attempt, event: 'attempt' }, `${host}: Attempt ${attempt}.`);
+        return;
       }
       case 'retry-scheduled': {
         const { host, attempt, durationMs, waitMs, error } = event;
@@ -91,20 +90,26 @@ export function runLogger(logger: Logger): RunListener {
           waitMs,
         };
         const message = `${host}: ${error.message} Retrying in ${formatElapsed(waitMs)}.`;
-        return error.via === undefined
-          ? logger.info(fields, message)
-          : logger.debug(fields, message);
+        logger[error.via === undefined ? 'info' : 'debug'](fields, message);
+        return;
       }
-      case 'host-finished':
-        return logFinished(event);
-      case 'notice':
-        return logger.warn({ runId, event: 'notice' }, event.message);
-      case 'bug':
-        return logError(logger, event.error, { runId, host: event.host });
+      case 'host-finished': {
+        logFinished(event);
+        return;
+      }
+      case 'notice': {
+        logger.warn({ runId, event: 'notice' }, event.message);
+        return;
+      }
+      case 'bug': {
+        logError(logger, event.error, { runId, host: event.host });
+        return;
+      }
       case 'run-finished': {
         const { counts, durationMs } = event.result;
         const fields = { runId, event: 'run-finished', durationMs, ...counts };
-        return logger.info(fields, `Run finished: ${countsLine(event.result)}.`);
+        logger.info(fields, `Run finished: ${countsLine(event.result)}.`);
+        return;
       }
     }
   };

@@ -45,9 +45,10 @@ export function findParts({ db }: Reader, text: string): Stay[] {
   const needles = [...new Set(needlesOf(text))];
   const stays: Stay[] = [];
   let host: string | undefined;
-  let open = new Map<string, { stay: Stay; lastIn: number }>();
+  const open = new Map<string, { stay: Stay; lastIn: number }>();
   for (const row of sql<Row>(db, MATCHING_STATES).all(needlesOf(text))) {
-    if (row.host !== host) [host, open] = [row.host, new Map()];
+    if (row.host !== host) open.clear();
+    host = row.host;
     const [firstSeenAt, lastSeenAt] = [isoTime(row.first_seen_at), isoTime(row.last_seen_at)];
     const current = row.current === 1;
     for (const part of matchingParts(JSON.parse(row.hardware) as Hardware, needles)) {

@@ -50,7 +50,7 @@ function releaseReaders(fifo: string): void {
   }
 }
 
-export function createAccount(): Account {
+export function createAccount(password?: string): Account {
   const folder = fs.mkdtempSync(join(tmpdir(), 'hwcensus-host-'));
   const home = join(folder, 'home');
   const logFile = join(folder, 'log');
@@ -61,8 +61,10 @@ export function createAccount(): Account {
     ? ['unshare', `--map-user=${uid}`, `--map-group=${gid}`, '--pid', '--kill-child']
     : [];
   fs.mkdirSync(join(home, 'bin'), { recursive: true });
+  const crypt = () => execFileSync('openssl', ['passwd', '-6', '-stdin'], { input: password });
+  const hash = password === undefined ? 'x' : crypt().toString().trim();
   const setShell = (shell: string) =>
-    fs.writeFileSync(join(folder, 'passwd'), `${USER}:x:${uid}:${gid}::${home}:${shell}\n`);
+    fs.writeFileSync(join(folder, 'passwd'), `${USER}:${hash}:${uid}:${gid}::${home}:${shell}\n`);
   setShell('/bin/sh');
   fs.writeFileSync(join(folder, 'group'), `${USER}:x:${gid}:\n`);
   fs.writeFileSync(logFile, '');

@@ -28,6 +28,8 @@ export interface Proxy {
   peak(): number;
   /** Bytes passed from the server to clients. */
   bytes(): number;
+  /** How many separate pieces clients have sent: at least one for each round trip. */
+  sends(): number;
   /** Drops the connections that are open now. */
   dropAll(): void;
   stop(): Promise<void>;
@@ -45,8 +47,8 @@ function relay(client: Socket, port: number, fault: Fault, count: (bytes: number
   const server = connect({ host: ADDRESS, port, noDelay: true });
   const ms = fault.kind === 'delay' ? fault.ms : 0;
   const [toServer, toClient] = [delayed(server, ms), delayed(client, ms)];
-  let allowance = 'afterBytes' in fault ? (fault.afterBytes ?? 0) : Infinity;
-  if (fault.kind === 'drip') allowance = fault.afterBytes ?? 0;
+  let allowance =
+    'afterBytes' in fault || fault.kind === 'drip' ? (fault.afterBytes ?? 0) : Infinity;
   let frozen = false;
   let dripping = Promise.resolve();
 
@@ -83,7 +85,7 @@ export async function startProxy(
   initial: Fault = { kind: 'none' },
 ): Promise<Proxy> {
   const clients = new Set<Socket>();
-  const totals = { connections: 0, peak: 0, bytes: 0 };
+  const totals = { connections: 0, peak: 0, bytes: 0, sends: 0 };
   let fault = initial;
 
   const listener = createServer({ noDelay: true }).listen(0, ADDRESS);
@@ -99,8 +101,8 @@ export async function startProxy(
     totals.connections++;
     totals.peak = Math.max(totals.peak, clients.size);
     client.on('error', () => {}).on('close', () => clients.delete(client));
-    if (fault.kind === 'silent') client.resume();
-    else relay(client, to.port, fault, (bytes) => (totals.bytes += bytes));
+    client.on('data', () => totals.sends++);
+    if (fault.kind !== 'silent') relay(client, to.port, fault, (bytes) => (totals.bytes += bytes));
   });
 
   async function set(next: Fault): Promise<void> {
@@ -120,6 +122,7 @@ export async function startProxy(
     open: () => clients.size,
     peak: () => totals.peak,
     bytes: () => totals.bytes,
+    sends: () => totals.sends,
     dropAll,
     async stop() {
       dropAll();

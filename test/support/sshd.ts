@@ -10,6 +10,8 @@ export interface SshdOptions {
   loginText?: string;
   /** sshd_config lines. They win over the defaults here, and may end in Match blocks. */
   config?: string[];
+  /** Lets the account log in with this, too. */
+  password?: string;
   hostKeyTypes?: ('ed25519' | 'ecdsa' | 'rsa')[];
 }
 
@@ -59,7 +61,7 @@ function linesForNewerOpenssh(): string[] {
  */
 export async function startSshd(options: SshdOptions = {}): Promise<Sshd> {
   const { sftp = true, config = [], hostKeyTypes = ['ed25519'] } = options;
-  const account = createAccount();
+  const account = createAccount(options.password);
   const file = (name: string) => join(account.folder, name);
   const hostKeys = hostKeyTypes.map((type) => makeKey(file(`host_${type}`), type));
   const publicKey = makeKey(file('identity'));
@@ -83,7 +85,7 @@ export async function startSshd(options: SshdOptions = {}): Promise<Sshd> {
     'PidFile none',
     'StrictModes no',
     'UseDNS no',
-    'PasswordAuthentication no',
+    `PasswordAuthentication ${options.password === undefined ? 'no' : 'yes'}`,
     'KbdInteractiveAuthentication no',
     'MaxStartups 1000',
     ...matchBlocks,

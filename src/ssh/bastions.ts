@@ -120,7 +120,7 @@ export class Bastions<Kind extends Link> {
   #retire(key: string, shared: Shared<Kind>): void {
     this.#shared.delete(key);
     clearTimeout(shared.idleTimer);
-    shared.abandon.abort();
+    if (!shared.link) shared.abandon.abort();
     const closing = shared.opening
       .then((link) => link.close())
       .catch(() => undefined)

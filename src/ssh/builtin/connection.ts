@@ -1,12 +1,12 @@
-import ssh2, { type Algorithms, type AuthHandlerMiddleware, type ClientChannel } from 'ssh2';
+import ssh2, { type Algorithms, type ClientChannel } from 'ssh2';
 import { Failure } from '../../collector/failure.js';
 import type { Session } from '../client.js';
 import type { Route } from '../config/route.js';
-import type { Endpoint } from '../failures.js';
-import { stopped } from '../failures.js';
+import { stopped, type Endpoint } from '../failures.js';
 import type { Credentials } from '../login/keyring.js';
-import { Program, type Request } from '../transfer/program.js';
+import type { Program, Request } from '../transfer/program.js';
 import { unlessStopped } from '../waiting.js';
+import { programOn, refusedProgram } from './channel.js';
 import { classify, type Ssh2Error, type Stage } from './classify.js';
 import type { Wire } from './dial.js';
 import { LoginAttempt } from './login-attempt.js';
@@ -46,7 +46,7 @@ export class Connection implements Session {
     this.loggedIn = new Promise((resolve, reject) => {
       this.#waiting.add(reject);
       this.#client.on('ready', () => {
-        if (this.#stage !== 'login') return this.#lose(new Error('it skipped the key exchange'));
+        if (this.#stage !== 'login') this.#lose(new Error('the host skipped it'));
         this.#stage = 'transfer';
         resolve(this.#login.tried.at(-1)?.label ?? 'no credentials');
       });
@@ -74,17 +74,9 @@ export class Connection implements Session {
   start(request: Request): Promise<Program> {
     return this.#ask((resolve) => {
       const onChannel = (error: Error | undefined, channel: ClientChannel): void => {
-        const program = new Program(error ? { write: () => 0, end: () => 0 } : channel);
-        resolve(program);
-        if (error) return program.finish({ status: null, signal: null, refused: true });
+        const program = error ? refusedProgram() : programOn(channel);
         this.#waiting.add((failure) => program.fail(failure));
-        channel.stderr.on('data', (chunk: Buffer) => program.receiveStderr(chunk.toString()));
-        channel.on('data', (chunk: Buffer) => program.receive(chunk));
-        channel.on('error', (problem: Error) => this.#lose(problem));
-        channel.on('close', (status?: number | null, signal?: string) => {
-          // stderr is a stream of its own, and may be a tick behind.
-          setImmediate(() => program.finish({ status: status ?? null, signal: signal ?? null }));
-        });
+        resolve(program);
       };
       if ('command' in request) this.#client.exec(request.command, onChannel);
       else this.#client.subsys(request.subsystem, onChannel);
@@ -95,10 +87,9 @@ export class Connection implements Session {
   forward({ hostname, port }: Endpoint, signal: AbortSignal): Promise<ClientChannel> {
     const opening = this.#ask<ClientChannel>((resolve, reject) => {
       this.#client.forwardOut('127.0.0.1', 0, hostname, port, (error, channel) => {
-        if (error) return reject(error);
-        channel.on('error', () => undefined);
-        if (signal.aborted) channel.resume().destroy();
-        resolve(channel);
+        if (error) reject(error);
+        else if (signal.aborted) resolve(channel.resume().destroy());
+        else resolve(channel.on('error', () => undefined));
       });
     });
     return unlessStopped(opening, signal);
@@ -116,7 +107,7 @@ export class Connection implements Session {
   }
 
   async #close(): Promise<void> {
-    if (!this.#failure) this.fail(CLOSED);
+    this.fail(stopped());
     this.#login.end();
     // A goodbye for the host's log. ssh2 would wait for the reply, so the stream is ours to destroy.
     this.#guard(() => this.#client.end());
@@ -146,7 +137,7 @@ export class Connection implements Session {
         this.#guard(() => handshake.checkHostKey(key));
         return !this.lost;
       },
-      authHandler: authHandler as AuthHandlerMiddleware,
+      authHandler,
     });
     const { offers } = handshake.credentials;
     takeShortcuts(
@@ -165,7 +156,7 @@ export class Connection implements Session {
   ): Promise<Value> {
     let waiter: (failure: Error) => void;
     return new Promise<Value>((resolve, reject) => {
-      if (this.#failure) return reject(this.#failure);
+      if (this.#failure) throw this.#failure;
       this.#waiting.add((waiter = reject));
       try {
         send(resolve, reject);
@@ -197,5 +188,3 @@ export class Connection implements Session {
     void this.close();
   }
 }
-
-const CLOSED = stopped();

@@ -65,8 +65,8 @@ export class Resolver {
     return new Promise<string[] | undefined>((resolve) => {
       const options = { env: this.env, signal, killSignal: 'SIGKILL' } as const;
       execFile('getent', [database, name], options, (error, output) => {
-        if (error) return resolve(error.code === GETENT_NOT_FOUND ? [] : undefined);
-        resolve([...new Set(output.match(/^\S+/gm))].filter((address) => isIP(address)));
+        if (error) resolve(error.code === GETENT_NOT_FOUND ? [] : undefined);
+        else resolve([...new Set(output.match(/^\S+/gm))].filter((address) => isIP(address)));
       });
     }).catch(() => undefined);
   }

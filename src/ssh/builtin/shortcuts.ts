@@ -50,8 +50,8 @@ export function takeShortcuts(client: Client, keys: readonly PrivateKey[]): void
   protocol.authPK = (user, key, algorithm, signer) => {
     const own = keys.find(({ parsed }) => parsed === key);
     const digest = DIGESTS[algorithm ?? key.type];
-    if (signer || !own || digest === undefined) return offerKey(user, key, algorithm, signer);
-    offerKey(user, key, algorithm, (data, done) => done(sign(digest, data, own.signer)));
+    if (signer || !own || digest === undefined) offerKey(user, key, algorithm, signer);
+    else offerKey(user, key, algorithm, (data, done) => done(sign(digest, data, own.signer)));
   };
 
   // OpenSSH takes messages in order, so the login can follow the request for the login service

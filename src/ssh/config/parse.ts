@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Fatal } from '../../fatal.js';
+import { errorCode } from '../../text/system-error.js';
 import { excerpt } from '../failures.js';
 import { cannotRead, isOutOfReach, readText } from '../local-file.js';
 import { isLiteral, matchesPattern } from '../patterns.js';
@@ -137,7 +138,7 @@ export function parseSshConfig(files: readonly ConfigFile[], home: string): Bloc
     try {
       text = readText(file.path);
     } catch (error) {
-      const isFolder = error instanceof Error && error.message.startsWith('EISDIR');
+      const isFolder = errorCode(error) === 'EISDIR';
       if (!file.required && (isOutOfReach(error) || isFolder)) return;
       throw cannotRead('ssh_config file', file.path, error);
     }

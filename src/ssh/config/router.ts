@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Target } from '../../config/target.js';
-import { excerpt, USE_OPENSSH } from '../failures.js';
-import { matchesList } from '../patterns.js';
-import { isOff, isPort, treatmentOf } from './keywords.js';
+import { excerpt } from '../failures.js';
+import { noteIgnoredOptions } from './ignored.js';
+import { isOff, isPort } from './keywords.js';
 import { parseSshConfig, type ConfigFile } from './parse.js';
 import { diallingOf, loginOf, trustOf, type Route, type RouteSettings } from './route.js';
 import { hostnameOf, SshConfig } from './select.js';
@@ -51,10 +51,9 @@ export class Router {
     const command = settings.jump === undefined ? options.get('proxycommand') : undefined;
     const inputs = { settings, selection, tokens, local, credential: this.#credential };
 
-    for (const name of new Set([alias, hostname, hostKeyAlias ?? alias])) {
-      if (!SAFE_HOST.test(name))
-        problems.push({ message: `"${excerpt(name)}" is not a host name.` });
-    }
+    const unsafe = [alias, hostname, hostKeyAlias ?? alias].find((name) => !SAFE_HOST.test(name));
+    if (unsafe !== undefined)
+      problems.push({ message: `"${excerpt(unsafe)}" is not a host name.` });
     if (UNSAFE_USER.test(user))
       problems.push({ message: `"${excerpt(user)}" is not a user name.` });
 
@@ -76,7 +75,7 @@ export class Router {
       problems,
       notices: [],
     };
-    if (jump) {
+    if (jump && !leavesJumpToSsh(route)) {
       const source = settings.jump === undefined ? options.get('proxyjump')?.source : undefined;
       route.via = this.#jumpHost(source ? tokens.command(jump, source) : jump, route, depth);
     }
@@ -134,33 +133,8 @@ export class Router {
   };
 }
 
-function noteIgnoredOptions({ selection, settings, problems, notices }: Route): void {
-  const checking = selection.options.get('stricthostkeychecking');
-  if (checking && isOff(checking.value) && !settings.hostKeys) {
-    notices.push(
-      `${checking.name} ${checking.value} (${checking.source}) is taken as accept-new: a changed host key is still refused.`,
-    );
-  }
-  if (settings.client === 'openssh') return;
-
-  const excused = selection.options.get('ignoreunknown')?.value.toLowerCase().split(',') ?? [];
-  for (const { keyword, name, value, source } of selection.options.values()) {
-    const treatment = treatmentOf(keyword, value);
-    if (treatment === 'blocking') {
-      const message = `The built-in client cannot honour ${name} (${source}).`;
-      problems.push({ message, hint: USE_OPENSSH });
-    } else if (treatment === 'reported' && !matchesList(keyword, excused)) {
-      notices.push(
-        `The built-in client ignores ${name} (${source}). If hosts need it, use --client openssh.`,
-      );
-    }
-  }
-  const overridden = { user: settings.user, port: settings.port, proxyjump: settings.jump };
-  const open = selection.undecided.find(({ directive }) =>
-    Object.entries(overridden).every(([key, set]) => key !== directive.keyword || !set),
-  );
-  if (open) {
-    const message = `The built-in client cannot test ${open.condition}, which sets ${open.directive.name}.`;
-    problems.push({ message, hint: USE_OPENSSH });
-  }
+/** Where only ssh can tell which lines apply, it also has to pick the jump host, and so dial it. */
+function leavesJumpToSsh({ settings, selection: { options, undecided } }: Route): boolean {
+  if (settings.client !== 'openssh' || settings.jump !== undefined) return false;
+  return undecided.length > 0 || !isOff(options.get('canonicalizehostname')?.value ?? 'no');
 }

@@ -69,7 +69,11 @@ export function readKeyFile(path: string, passphrase: string | undefined): KeyFi
   });
   let text: string;
   try {
-    text = readText(path);
+    // A key that was pasted may have gained spaces around its lines.
+    text = readText(path)
+      .split('\n')
+      .map((line) => line.trim())
+      .join('\n');
   } catch (error) {
     const shortage = localShortage(error);
     if (shortage) throw shortage;

@@ -21,6 +21,9 @@ const FIXED_OPTIONS = [
   'LogLevel=DEBUG1',
 ];
 
+/** An ssh before 8.7 rejects these, so they are set only where ssh_config has them already. */
+const NEWER_OPTIONS = { ForkAfterAuthentication: 'no', StdinNull: 'no', SessionType: 'default' };
+
 const withoutTokens = (text: string): string => text.replaceAll('%', '%%');
 const quotedPath = (path: string): string => `"${withoutTokens(path).replace(/["\\]/g, '\\$&')}"`;
 
@@ -51,6 +54,9 @@ export function sshOptions(route: Route, local: Local, masterSocket: string | un
   const hasSecret = login.passphraseFile !== undefined || login.passwordFile !== undefined;
   const options = [
     ...FIXED_OPTIONS,
+    ...Object.entries(NEWER_OPTIONS)
+      .filter(([name]) => route.selection.options.has(name.toLowerCase()))
+      .map(([name, value]) => `${name}=${value}`),
     `BatchMode=${hasSecret ? 'no' : 'yes'}`,
     ...(login.passwordFile ? [] : ['PasswordAuthentication=no', 'KbdInteractiveAuthentication=no']),
     `StrictHostKeyChecking=${trust.policy === 'strict' ? 'yes' : 'accept-new'}`,

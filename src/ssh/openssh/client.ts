@@ -1,6 +1,5 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Stop } from '../../collector/fetch.js';
 import { Fatal } from '../../fatal.js';
 import { bastionLost, Bastions, forwardingFailure, loginLimit } from '../bastions.js';
@@ -18,9 +17,6 @@ import { DIE_WITH_PARENT, Master, MasterLog, masterOptions } from './master.js';
 import { SshProcess, type Launch } from './ssh-process.js';
 import type { Transcript } from './transcript.js';
 import { Workspace } from './workspace.js';
-
-/** How long the master's news may lag behind that of an ssh which ran through it. */
-const MASTER_LAG = 100;
 
 interface Run extends Pick<Launch, 'route' | 'stop' | 'progress' | 'onLine'> {
   command(options: string[]): string[];
@@ -173,7 +169,7 @@ async function blameMaster(
   const isCutOff =
     transcript.stage === 'connection' || transcript.failure().code === 'disconnected';
   if (!route.via || !isCutOff) return undefined;
-  await sleep(MASTER_LAG);
+  await master.catchUp();
   if (master.lost) return bastionLost(route.via);
   const reason = master.log.takeReason(route);
   return reason === undefined ? undefined : forwardingFailure(route, route.via, reason);

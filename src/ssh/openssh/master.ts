@@ -1,7 +1,8 @@
+import { connect } from 'node:net';
 import { SECOND } from '../../text/units.js';
 import type { Link } from '../bastions.js';
 import type { Route } from '../config/route.js';
-import type { Endpoint } from '../failures.js';
+import { localShortage, type Endpoint } from '../failures.js';
 import { asOptions } from './arguments.js';
 import type { SshProcess } from './ssh-process.js';
 
@@ -56,6 +57,8 @@ export class MasterLog {
 
 /** An ssh that holds the connection to a jump host, for other runs of ssh to share. */
 export class Master implements Link {
+  #isDeaf = false;
+
   constructor(
     readonly socket: string,
     readonly log: MasterLog,
@@ -64,7 +67,24 @@ export class Master implements Link {
   ) {}
 
   get lost(): boolean {
-    return this.ssh.hasEnded;
+    return this.#isDeaf || this.ssh.hasEnded;
+  }
+
+  /** A host's ssh can end before the master that failed it. Afterwards, `lost` and the log are current. */
+  catchUp(): Promise<void> {
+    return new Promise((resolve) => {
+      const probe = connect(this.socket);
+      let isAlive = false;
+      probe.on('data', () => {
+        isAlive = true;
+        probe.destroy();
+      });
+      probe.on('error', (error) => (isAlive ||= localShortage(error) !== undefined));
+      probe.on('close', () => {
+        this.#isDeaf ||= !isAlive;
+        setImmediate(resolve);
+      });
+    });
   }
 
   async close(): Promise<void> {

@@ -103,8 +103,10 @@ export class SshProcess {
       status === SSH_FAILED
         ? refused || transcript.wasSignalled || transcript.remoteStatus === SSH_FAILED
         : status !== null && (status === 0 || transcript.stage === 'transfer');
-    if (!isRemote)
-      return this.fail((await this.launch.blame?.(transcript)) ?? transcript.failure());
+    if (!isRemote || transcript.wasCutOff) {
+      this.fail((await this.launch.blame?.(transcript)) ?? transcript.failure());
+      return;
+    }
     program.receiveStderr(transcript.said);
     program.finish({ status, signal: transcript.wasSignalled ? 'a signal' : null, refused });
     this.#onLogin();

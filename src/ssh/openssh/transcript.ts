@@ -7,6 +7,7 @@ import { changedKey, revokedKey, unknownKey } from '../trust/refusals.js';
 const KEPT = 8192;
 const CHATTER =
   /^(OpenSSH_\d|Transferred: |Bytes per second|Authenticated to |Warning: Permanently added|Killed by signal|@|$)/;
+const CUT_OFF = /Connection to \S+ closed by remote host\.$|^Read from remote host \S+: /m;
 
 /** Follows ssh's log, to know how far it got and why it ended. */
 export class Transcript {
@@ -26,6 +27,11 @@ export class Transcript {
     private readonly progress: Progress | undefined,
   ) {}
 
+  /** The exit status can overtake the output. If the connection then breaks, ssh still exits with it. */
+  get wasCutOff(): boolean {
+    return CUT_OFF.test(this.said);
+  }
+
   get key(): string {
     return this.#hostKey;
   }
@@ -33,8 +39,9 @@ export class Transcript {
   read(line: string): void {
     // A remote program may have left its last line unfinished.
     const [before = '', logged] = line.split(/debug\d: (.*)/);
-    if (/^Warning: Permanently added/.test(line) && this.stage !== 'transfer') this.isNewKey = true;
-    if (/^Authenticated to /.test(line)) this.#loggedIn(/using "(.*)"/.exec(line)?.[1]);
+    if (line.startsWith("Warning: Permanently added '") && this.stage !== 'transfer')
+      this.isNewKey = true;
+    if (line.startsWith('Authenticated to ')) this.#loggedIn(/using "(.*)"/.exec(line)?.[1]);
     if (!CHATTER.test(before)) this.said = `${this.said}${before}\n`.slice(-KEPT);
     if (logged !== undefined) this.#follow(logged);
   }

@@ -38,7 +38,7 @@ function ownScript(command: string, seconds: number): string[] {
 export function remoteCommand({ command, timeout }: CommandSettings): string {
   const seconds = Math.max(1, Math.ceil(timeout / SECOND));
   const script = command === undefined ? liveScript(seconds) : ownScript(command, seconds);
-  return `sh -c ${shellQuote(['export LC_ALL=C', ...script, 'exec "$@"'].join('; '))}`;
+  return `exec sh -c ${shellQuote(['export LC_ALL=C', ...script, 'exec "$@"'].join('; '))}`;
 }
 
 function commandFailure({ ending, stderr }: Program, output: Buffer, user: string): Failure {

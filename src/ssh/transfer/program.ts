@@ -1,3 +1,5 @@
+import { GrowingBuffer } from './growing-buffer.js';
+
 /** What to start on the host. */
 export type Request = { subsystem: 'sftp' } | { command: string };
 
@@ -64,14 +66,14 @@ export class Program {
 
   /** Exactly `count` bytes, or fewer if the output ends first. */
   async take(count: number): Promise<Buffer> {
-    const parts: Buffer[] = [];
-    for (let left = count; left > 0;) {
-      const part = await this.read(left);
+    const gathered = new GrowingBuffer();
+    while (gathered.length < count) {
+      const part = await this.read(count - gathered.length);
+      if (part.length === count) return part;
       if (part.length === 0) break;
-      parts.push(part);
-      left -= part.length;
+      gathered.append(part);
     }
-    return parts.length > 1 ? Buffer.concat(parts) : (parts[0] ?? NOTHING);
+    return gathered.bytes;
   }
 
   /** Output that has arrived and is not read yet, to quote in a message. */

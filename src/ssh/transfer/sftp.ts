@@ -2,6 +2,7 @@
 // step, can hang when the connection drops, and could not run over the system's ssh.
 import { constants } from 'node:fs';
 import type { Fetched } from '../../collector/fetch.js';
+import { GrowingBuffer } from './growing-buffer.js';
 import type { Program } from './program.js';
 import * as refusals from './refusals.js';
 import { malformed, SftpWire, STATUS, type Attributes, type Reply } from './sftp-wire.js';
@@ -49,30 +50,28 @@ async function readAll(
   size: number,
   wanted: refusals.Wanted,
 ): Promise<Buffer> {
-  const parts: Buffer[] = [];
-  let total = 0;
+  const file = new GrowingBuffer();
   for (let reads = first; ;) {
     let { length } = reads;
     const replies: Reply[] = [];
     for (const id of reads.ids) replies.push(await wire.reply(id));
 
     for (const [index, reply] of replies.entries()) {
-      if (isEnd(reply)) return Buffer.concat(parts, total);
+      if (isEnd(reply)) return file.bytes;
       if (reply.kind !== 'data') throw refusal(reply, wanted);
       if (reply.bytes.length > length) throw malformed();
-      if (reply.bytes.length === 0) return Buffer.concat(parts, total);
-      parts.push(reply.bytes);
-      total += reply.bytes.length;
-      if (total > wanted.maxSize) throw refusals.tooLarge(wanted.path, wanted.maxSize);
+      if (reply.bytes.length === 0) return file.bytes;
+      file.append(reply.bytes);
+      if (file.length > wanted.maxSize) throw refusals.tooLarge(wanted.path, wanted.maxSize);
       if (reply.bytes.length === length) continue;
       // A short read leaves a gap before the next one, unless it is the end.
-      if (total === size && isEnd(replies[index + 1])) return Buffer.concat(parts, total);
-      if (total < size) length = reply.bytes.length;
+      if (file.length === size && isEnd(replies[index + 1])) return file.bytes;
+      if (file.length < size) length = reply.bytes.length;
       break;
     }
-    const expected = total <= size ? size - total : total;
+    const expected = file.length <= size ? size - file.length : file.length;
     const count = Math.min(MAX_READS, Math.ceil(expected / length) + 1);
-    reads = requestReads(wire, handle, total, count, length);
+    reads = requestReads(wire, handle, file.length, count, length);
   }
 }
 

@@ -1,0 +1,19 @@
+// What ssh says when the network fails in ways that loopback cannot.
+import { expect, test } from 'vitest';
+import { Router } from '../../src/ssh/config/router.js';
+import { Transcript } from '../../src/ssh/openssh/transcript.js';
+import { targetOf } from './attempt.js';
+
+test.each([
+  ['ssh: Could not resolve hostname db01: Name or service not known', 'dns', false],
+  ['ssh: Could not resolve hostname db01: Temporary failure in name resolution', 'dns', true],
+  ['ssh: connect to host db01 port 22: No route to host', 'unreachable', true],
+  ['ssh: connect to host db01 port 22: Permission denied', 'unreachable', true],
+  ['ssh: connect to host db01 port 22: Connection timed out', 'connect-timeout', true],
+  ['Bad owner or permissions on /home/census/.ssh/config', 'config', false],
+])('"%s" is classified as %s', (line, code, retried) => {
+  const transcript = new Transcript(new Router({}).route(targetOf({}, {}, 'db01')), undefined);
+  transcript.read('debug1: Reading configuration data /etc/ssh/ssh_config');
+  transcript.read(line);
+  expect(transcript.failure()).toMatchObject({ code, retried });
+});

@@ -23,8 +23,7 @@ function plainText(value: Value | Mistake, field: Field): string {
       : typeof value === 'string'
         ? 'a template, which only Ansible fills in'
         : 'not a plain value';
-  const other =
-    field === 'connection' ? '' : `, or give the host's ${field} in a CSV file as a second -i`;
+  const other = field === 'connection' ? '' : `, or set the host's ${field} in hwcensus.yaml`;
   throw new Mistake(`it is ${cause}. Write the plain value there${other}.`);
 }
 

@@ -1,5 +1,20 @@
-import { Fatal } from '../fatal.js';
+import { once } from 'node:events';
+import { Runner } from '../daemon/runner.js';
+import { openLog } from '../observe/log.js';
+import { startWeb } from '../web/server.js';
+import { EXIT, type Invocation } from './invocation.js';
+import { catchSignals } from './signals.js';
 
-export function run(): number {
-  throw new Fatal('unavailable', 'serve is not part of this version.');
+export async function run({ config }: Invocation): Promise<number> {
+  const { signal } = catchSignals('SIGHUP');
+  const { logger, close } = await openLog(config);
+  try {
+    const runner = new Runner(config, logger);
+    const web = await startWeb({ runner, logger });
+    if (!signal.aborted) await once(signal, 'abort');
+    await Promise.all([web.close(), runner.stop()]);
+    return EXIT.ok;
+  } finally {
+    await close();
+  }
 }

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { multistream, pino, type Level, type Logger, type StreamEntry } from 'pino';
+import { pino, type Level, type Logger } from 'pino';
 import type { Config } from '../config/load.js';
 import { Fatal } from '../fatal.js';
 import { printableJson } from '../text/printable.js';
@@ -13,6 +13,8 @@ export interface LogRecord {
   time: string;
   event: string;
   msg: string;
+  /** What to do about a failure. */
+  hint?: string;
   /** Only for a bug. */
   stack?: string;
 }
@@ -22,6 +24,8 @@ export interface Log {
   format: 'json' | 'pretty' | 'journald';
   /** There in the pretty format. */
   terminal: Terminal | undefined;
+  /** Applies new settings and opens the log file anew. If that fails, nothing has changed. */
+  reopen: (config: Config) => Promise<void>;
   close: () => Promise<void>;
 }
 
@@ -95,34 +99,78 @@ function prettyWriter(
   };
 }
 
-export async function openLog(config: Config, options: LogOptions = {}): Promise<Log> {
-  const { logFile, logLevel, quiet } = config.settings;
-  const format = formatOf(config);
-  const terminal = format === 'pretty' ? new Terminal(process.stderr) : undefined;
-  const write = terminal
-    ? prettyWriter(terminal, config, options)
-    : (line: string) => void process.stderr.write(printableJson(line));
-  const consoleLevel = quiet && logLevel !== 'error' ? 'warn' : logLevel;
-  const streams: StreamEntry[] = [{ level: consoleLevel, stream: { write } }];
+/** Where the lines go under one config. */
+interface Outlets extends Pick<Log, 'format' | 'terminal' | 'close'> {
+  write: (line: string) => void;
+}
 
-  const descriptor = logFile === undefined ? undefined : openLogFile(logFile);
-  if (logFile !== undefined && descriptor !== undefined) {
-    streams.push({ level: logLevel, stream: { write: appender(logFile, descriptor) } });
+const writeJson = (line: string): void => void process.stderr.write(printableJson(line));
+
+async function openConsole(config: Config, options: LogOptions): Promise<Outlets> {
+  const format = formatOf(config);
+  if (format === 'journald') {
+    const { openJournal, prefixedLines } = await import('./journal.js');
+    const writePrefixed = (line: string): void =>
+      void process.stderr.write(prefixedLines(JSON.parse(line) as LogRecord));
+    const fallBack = isJournal(2, config.env) ? writePrefixed : writeJson;
+    return { format, terminal: undefined, ...(await openJournal(config.env, fallBack)) };
   }
+  const terminal = format === 'pretty' ? new Terminal(process.stderr) : undefined;
+  const write = terminal ? prettyWriter(terminal, config, options) : writeJson;
+  return { format, terminal, write, close: () => Promise.resolve() };
+}
+
+const isTrouble = (line: string): boolean =>
+  ['warn', 'error'].includes((JSON.parse(line) as LogRecord).level);
+
+async function openOutlets(config: Config, options: LogOptions): Promise<Outlets> {
+  const { logFile, quiet } = config.settings;
+  const file = logFile === undefined ? undefined : { logFile, descriptor: openLogFile(logFile) };
+  const append = file && appender(file.logFile, file.descriptor);
+  const shown = await openConsole(config, options);
+  return {
+    ...shown,
+    write(line) {
+      if (!quiet || isTrouble(line)) shown.write(line);
+      append?.(line);
+    },
+    close() {
+      if (file) fs.closeSync(file.descriptor);
+      return shown.close();
+    },
+  };
+}
+
+export async function openLog(config: Config, options: LogOptions = {}): Promise<Log> {
+  let outlets = await openOutlets(config, options);
   const logger = pino(
     {
-      level: logLevel,
+      level: config.settings.logLevel,
       base: null,
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
     },
-    multistream(streams),
+    { write: (line) => outlets.write(line) },
   );
-  async function close(): Promise<void> {
-    logger.level = 'silent';
-    if (descriptor !== undefined) fs.closeSync(descriptor);
-  }
-  return { logger, format, terminal, close };
+  return {
+    logger,
+    get format() {
+      return outlets.format;
+    },
+    get terminal() {
+      return outlets.terminal;
+    },
+    async reopen(next) {
+      const previous = outlets;
+      outlets = await openOutlets(next, options);
+      logger.level = next.settings.logLevel;
+      await previous.close();
+    },
+    close() {
+      logger.level = 'silent';
+      return outlets.close();
+    },
+  };
 }
 
 /** A `Fatal` is expected and logs no stack; anything else is a bug. */

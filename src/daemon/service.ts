@@ -1,0 +1,147 @@
+// The daemon's life: start, reload, stop.
+import { loadConfig, type Config, type Flags } from '../config/load.js';
+import { Fatal } from '../fatal.js';
+import { logError, type Log } from '../observe/log.js';
+import { createSshFetcher } from '../ssh/fetcher.js';
+import { checkFolder } from '../store/folder.js';
+import { counted } from '../text/printable.js';
+import { errorText } from '../text/system-error.js';
+import { formatDuration } from '../text/units.js';
+import { VERSION } from '../version.js';
+import { Listener } from './listener.js';
+import type { Notifier } from './notify.js';
+import { Roster } from './roster.js';
+import { Runner } from './runner.js';
+import { scheduleOf } from './schedule.js';
+import { Scheduler, type Timetable } from './scheduler.js';
+import { statusLine } from './status-line.js';
+
+export interface ServiceOptions {
+  config: Config;
+  /** They keep their precedence when the config is read again. */
+  flags: Flags;
+  log: Log;
+  notifier: Notifier;
+  /** Cuts short a start or a reload. */
+  signal: AbortSignal;
+}
+
+const timetableOf = (config: Config): Timetable => ({
+  schedule: scheduleOf(config),
+  retryEvery: config.settings.retryEvery,
+});
+
+/** Throws what would fail every run under the new config, such as a key that cannot be read. */
+async function checkUsable({ config, targets }: Roster, old: Config): Promise<void> {
+  if (config.settings.dataDir !== old.settings.dataDir) checkFolder(config.settings.dataDir);
+  const isQueued = (zone?: string): boolean => Boolean(zone && config.settings.queue);
+  const own = targets.filter(({ problem, settings }) => !problem && !isQueued(settings.zone));
+  const ssh = createSshFetcher({ env: config.env, notify: () => undefined });
+  await ssh.check(own).finally(ssh.close);
+}
+
+export class Service {
+  private readonly runner: Runner;
+  private readonly scheduler: Scheduler;
+  private readonly listener: Listener;
+  private reloadProblem: string | undefined;
+  private stuck = false;
+
+  constructor(private readonly options: ServiceOptions) {
+    const { config, log, notifier } = options;
+    const runner = (this.runner = new Runner(config, log.logger));
+    this.listener = new Listener(runner, log.logger);
+    this.scheduler = new Scheduler(timetableOf(config), {
+      pass: (mode) => runner.pass(mode),
+      chores: () => runner.publish(),
+      onTick: () => notifier.status(this.status()),
+    });
+  }
+
+  /** Throws if the inventory cannot be read or the address cannot be had. */
+  async start(): Promise<void> {
+    const { config, log, notifier, signal } = this.options;
+    this.runner.roster = await Roster.load(config, log.logger, signal);
+    await this.listener.follow();
+    signal.throwIfAborted();
+    log.logger.info({ event: 'started' }, `hwcensus ${VERSION} has started. ${this.outlook()}`);
+    notifier.ready(this.status());
+    notifier.feedWatchdog(() => this.isHealthy());
+    this.scheduler.start();
+  }
+
+  /** All of the new config comes into force, or none of it. Call it once at a time. */
+  async reload(): Promise<void> {
+    const { log, notifier, signal } = this.options;
+    notifier.reloading();
+    try {
+      await this.adoptNewConfig();
+      this.reloadProblem = undefined;
+      log.logger.info({ event: 'reloaded' }, `Reloaded. ${this.outlook()}`);
+    } catch (error) {
+      if (signal.aborted) return;
+      this.reloadProblem = errorText(error);
+      // logrotate sends the same signal, and its new file is wanted all the same.
+      await log.reopen(this.runner.config).catch(() => undefined);
+      if (!(error instanceof Fatal)) logError(log.logger, error);
+      log.logger.error(
+        { event: 'reload-failed', code: error instanceof Fatal ? error.kind : 'internal' },
+        `The reload failed, so the old config stays in force. ${this.reloadProblem}`,
+      );
+    }
+    if (!signal.aborted) notifier.ready(this.status());
+  }
+
+  async stop(): Promise<void> {
+    this.options.notifier.stopping();
+    this.scheduler.stop();
+    await Promise.all([this.listener.close(), this.runner.stop()]);
+  }
+
+  private async adoptNewConfig(): Promise<void> {
+    const { runner, listener } = this;
+    const { flags, log, signal } = this.options;
+    const old = runner.roster;
+    // A file that has gone is an error, not a reason to fall back to the defaults.
+    const named = { ...flags, config: old.config.path ?? flags.config };
+    const config = await loadConfig(named, old.config.env);
+    const timetable = timetableOf(config);
+    const roster = await Roster.load(config, log.logger, signal);
+    await checkUsable(roster, old.config);
+    signal.throwIfAborted();
+    await log.reopen(config);
+    runner.roster = roster;
+    try {
+      await listener.follow();
+    } catch (error) {
+      runner.roster = old;
+      await listener.follow().catch((lost: unknown) => logError(log.logger, lost));
+      throw error;
+    }
+    this.scheduler.reload(timetable);
+  }
+
+  /** A blocked event loop starves the watchdog by itself. This catches a run that never ends. */
+  private isHealthy(): boolean {
+    const stuck = this.runner.progress?.isStuck() ?? false;
+    if (stuck && !this.stuck) {
+      this.options.log.logger.error(
+        { event: 'stuck' },
+        'The run is past every deadline and does not move, so systemd is left to restart the service. Check the disks that hold the data and the inventory.',
+      );
+    }
+    this.stuck = stuck;
+    return !stuck;
+  }
+
+  private status(): string {
+    return statusLine(this.runner, this.scheduler, this.reloadProblem);
+  }
+
+  private outlook(): string {
+    const { config, targets } = this.runner.roster;
+    const { schedule, nextRunAt } = this.scheduler;
+    const every = formatDuration(config.settings.retryEvery);
+    return `Next run of ${counted(targets.length, 'host')}: ${schedule.format(nextRunAt)}; catching up now, and every ${every}.`;
+  }
+}

@@ -1,13 +1,19 @@
 // What the main thread does for a request: it checks access, starts runs, and passes reading on.
-import { Hono } from 'hono';
+import { Hono, type Context } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
 import type { Logger } from 'pino';
 import type { Runner } from '../daemon/runner.js';
 import { logError } from '../observe/log.js';
 import { momentOf } from '../query/status.js';
+import { zoneStatuses, type Zones } from '../query/zones.js';
+import { formatBytes, SECOND } from '../text/units.js';
+import { neverStored, strictHeaders } from './access/headers.js';
 import { refuseCrossSiteWrites, refuseForeignHosts } from './access/origin.js';
-import { isAdmitted } from './access/session.js';
+import { tokenGate } from './access/sign-in.js';
+import { problemPage, signInPage } from './pages/refusals.js';
 import { expectedProblem, Problem, PROBLEM_STATUS } from './problem.js';
 import type { ReadingThread } from './reading-thread.js';
+import { hasInventory, runStarting } from './start-run.js';
 
 export interface FrontOptions {
   runner: Runner;
@@ -18,31 +24,67 @@ export interface FrontOptions {
   localName: string | false;
 }
 
+const MAX_BODY_BYTES = 2 ** 20;
+const ZONES_KEPT_MS = 5 * SECOND;
+const SHOWS_ZONES = new Set(['/', '/api/v1/zones', '/metrics']);
+
+/** Many requests share one question to Redis. */
+function recentZones(runner: Runner): () => Promise<Zones> {
+  let latest: { at: number; zones: Promise<Zones> } | undefined;
+  return () => {
+    const at = performance.now();
+    if (!latest || at - latest.at > ZONES_KEPT_MS)
+      latest = { at, zones: zoneStatuses(runner.config) };
+    return latest.zones;
+  };
+}
+
+function refusal(c: Context, { code, message }: Problem): Response {
+  const status = PROBLEM_STATUS[code];
+  if (code === 'unauthorized') c.header('www-authenticate', 'Bearer realm="hwcensus"');
+  if (/^\/(api\/|metrics$|healthz$)/.test(c.req.path)) {
+    return c.json({ error: { code, message } }, status);
+  }
+  if (code !== 'unauthorized') return c.html(problemPage(code, message), status);
+  const { pathname, search } = new URL(c.req.url);
+  return c.html(signInPage(c.req.method === 'GET' ? pathname + search : '/'), status);
+}
+
+function tooLarge(): never {
+  throw new Problem('too-large', `The body is over ${formatBytes(MAX_BODY_BYTES)}. Send less.`);
+}
+
 export function frontApp({ runner, logger, thread, token, localName }: FrontOptions): Hono {
-  const app = new Hono();
+  const zones = recentZones(runner);
+  const app = new Hono().use(strictHeaders, neverStored);
   if (localName) app.use(refuseForeignHosts(localName));
-  app.use(refuseCrossSiteWrites);
-  app.get('/healthz', (c) => c.json({ status: 'ok' }));
-  app.use((c, next) => {
-    const secret = token();
-    if (secret === undefined || isAdmitted(c, secret)) return next();
-    throw new Problem('unauthorized', 'Send the token as `Authorization: Bearer TOKEN`.');
-  });
-  app.get('*', (c) => {
-    const { config } = runner;
-    const { dataDir, timezone, inventory = [] } = config.settings;
-    const hasInventory = inventory.length + config.hosts.length > 0;
-    const site = { dataDir, timezone, hasInventory, hasToken: token() !== undefined };
-    const question = {
-      url: c.req.url,
-      site: { ...site, moment: momentOf(config), zones: undefined },
-    };
-    return thread.ask(question, c.req.raw.signal);
-  });
-  return app.onError((error, c) => {
-    const problem = expectedProblem(error);
-    if (!problem) logError(logger, error);
-    const { code, message } = problem ?? new Problem('internal', 'Bug in hwcensus: see its log.');
-    return c.json({ error: { code, message } }, PROBLEM_STATUS[code]);
-  });
+  return app
+    .use(refuseCrossSiteWrites)
+    .get('/healthz', (c) => c.json({ status: 'ok' }))
+    .post('*', bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge }))
+    .route('/', tokenGate(token, logger))
+    .route('/', runStarting(runner))
+    .get('*', async (c) => {
+      const { config } = runner;
+      const site = {
+        dataDir: config.settings.dataDir,
+        timezone: config.settings.timezone,
+        hasInventory: hasInventory(config),
+        hasToken: token() !== undefined,
+        zones: SHOWS_ZONES.has(c.req.path) ? await zones() : undefined,
+        moment: momentOf(config),
+      };
+      return thread.ask({ url: c.req.url, site }, c.req.raw.signal);
+    })
+    .notFound((c) => {
+      const message = `There is no ${c.req.method} for ${c.req.path}. /api/v1/openapi.json lists the routes.`;
+      return refusal(c, new Problem('not-found', message));
+    })
+    .onError((error, c) => {
+      const problem = expectedProblem(error);
+      // A sender that hangs up in the middle of its body is no bug of ours.
+      if (!problem && !c.req.raw.signal.aborted) logError(logger, error, { path: c.req.path });
+      const bug = 'This is a bug in hwcensus. Please report it, with the stack from the log.';
+      return refusal(c, problem ?? new Problem('internal', bug));
+    });
 }

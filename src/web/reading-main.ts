@@ -1,16 +1,17 @@
 // The reading thread itself: it answers every GET that needs the data folder.
 import { parentPort } from 'node:worker_threads';
 import { Hono } from 'hono';
+import { api } from './api/routes.js';
+import { downloads } from './downloads.js';
+import { pages } from './pages/routes.js';
 import { expectedProblem, Problem } from './problem.js';
 import type { Answer, Question } from './reading-thread.js';
-import { read, type Reading } from './site.js';
+import type { Reading } from './site.js';
 
 const app = new Hono<Reading>()
-  .get('/metrics', async (c) => {
-    const { gatherMetrics, METRICS_CONTENT_TYPE } = await import('../observe/metrics.js');
-    const registry = read(c, ({ reader, moment }) => gatherMetrics(reader, moment));
-    return c.body(await registry.metrics(), 200, { 'content-type': METRICS_CONTENT_TYPE });
-  })
+  .route('/', downloads)
+  .route('/', pages)
+  .route('/api/v1', api)
   .notFound((c) => {
     throw new Problem('not-found', `There is nothing at ${c.req.path}.`);
   })

@@ -21,8 +21,13 @@ export interface Reading {
 /** One consistent view of the data, for one request. */
 export interface View extends Site {
   reader: Reader;
+  path: string;
+  /** The query, without the fields that a form left empty. */
+  params: URLSearchParams;
 }
 
 export function read<Result>(c: Context<Reading>, query: (view: View) => Result): Result {
-  return readStore(c.env.dataDir, (reader) => query({ ...c.env, reader }));
+  const { pathname: path, searchParams } = new URL(c.req.url);
+  const params = new URLSearchParams([...searchParams].filter(([, value]) => value.trim()));
+  return readStore(c.env.dataDir, (reader) => query({ ...c.env, reader, path, params }));
 }

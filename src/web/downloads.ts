@@ -1,0 +1,46 @@
+import { Hono } from 'hono';
+import { ALL_HOSTS } from '../query/columns.js';
+import { dumpOfState } from '../query/history.js';
+import { runReport } from '../query/report.js';
+import { readDump } from '../store/dumps.js';
+import { dataPaths } from '../store/folder.js';
+import { dumpFileName } from '../store/names.js';
+import { knownHost } from './facts.js';
+import { hostQuery, integerParam } from './params.js';
+import { Problem } from './problem.js';
+import { read, type Reading } from './site.js';
+
+function attachment(body: string | Buffer, type: string, fileName: string): Response {
+  const disposition = `attachment; filename="${fileName}"`;
+  return new Response(body, {
+    headers: { 'content-type': type, 'content-disposition': disposition },
+  });
+}
+
+export const downloads = new Hono<Reading>()
+  .get('/metrics', async (c) => {
+    const { gatherMetrics, METRICS_CONTENT_TYPE } = await import('../observe/metrics.js');
+    const registry = read(c, ({ reader, moment }) => gatherMetrics(reader, moment));
+    return c.body(await registry.metrics(), 200, { 'content-type': METRICS_CONTENT_TYPE });
+  })
+  .get('/hosts.csv', async (c) => {
+    const { toCsv } = await import('../query/csv.js');
+    const report = read(c, (view) =>
+      runReport(view.reader, view.moment, ALL_HOSTS, hostQuery(view)),
+    );
+    return attachment(toCsv(report), 'text/csv; charset=utf-8', 'hosts.csv');
+  })
+  .get('/api/v1/hosts/:name/dump', async (c) => {
+    const name = c.req.param('name');
+    const past = read(c, (view) => {
+      knownHost(view, name);
+      const id = integerParam(view.params, 'state', 1);
+      if (id === undefined) return undefined;
+      const dump = dumpOfState(view.reader, name, id);
+      if (!dump) throw new Problem('not-found', `${name} has no hardware state ${id}.`);
+      return dump;
+    });
+    const dump = past ?? (await readDump(dataPaths(c.env.dataDir), name));
+    if (!dump) throw new Problem('not-found', `There is no dump of ${name}. Collect it first.`);
+    return attachment(dump, 'application/json', dumpFileName(name));
+  });

@@ -1,0 +1,94 @@
+// Query parameters, which mean the same on a page and in the API.
+import type { ChangeQuery } from '../query/changes.js';
+import { ALL_HOSTS, PARTS } from '../query/columns.js';
+import { hostsInGroup } from '../query/fleet.js';
+import { runReport, type Filter, type ReportQuery } from '../query/report.js';
+import { HOST_STATES } from '../query/status.js';
+import { didYouMean } from '../text/nearest.js';
+import { parseMoment } from '../text/time.js';
+import { Problem } from './problem.js';
+import type { View } from './site.js';
+
+export const HOST_FILTERS = ['q', 'state', 'product', 'group', 'zone', 'where', 'disk'];
+export const CHANGE_FILTERS = ['host', 'part', 'since'];
+// prettier-ignore
+export const CHANGED_PARTS = ['system', 'board', 'firmware', 'cpu', 'memory', 'disk', 'nic', 'gpu', 'controller', 'power'] as const;
+
+export const PAGE_SIZE = { usual: 100, most: 1000 };
+const MOST_VALUES = 20;
+
+export function oneOf<Word extends string>(
+  name: string,
+  given: string,
+  words: readonly Word[],
+): Word {
+  const word = words.find((each) => each === given);
+  if (word) return word;
+  throw new Problem(
+    'bad-request',
+    `There is no ${name} ${JSON.stringify(given)}.${didYouMean(given, words)} Choose from: ${words.join(', ')}.`,
+  );
+}
+
+export function integerParam(
+  params: URLSearchParams,
+  name: string,
+  least: number,
+  most = 1_000_000_000,
+): number | undefined {
+  const text = params.get(name);
+  if (text === null) return undefined;
+  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new Problem('bad-request', `${name} must be a whole number from ${least} to ${most}.`);
+}
+
+function few(name: string, values: string[]): string[] {
+  if (values.length <= MOST_VALUES) return values;
+  throw new Problem('bad-request', `Give ${name} at most ${MOST_VALUES} values.`);
+}
+
+/** The hosts that `group` and `disk` leave, if either is given. */
+function namedHosts({ reader, moment, params }: View): string[] | undefined {
+  const group = params.get('group');
+  const hosts = group === null ? undefined : hostsInGroup(reader, group);
+  const where = few('disk', params.getAll('disk'));
+  if (where.length === 0) return hosts;
+  const { rows } = runReport(reader, moment, PARTS.disks, { hosts, where, columns: ['host'] });
+  return [...new Set(rows.map(({ host }) => String(host)))];
+}
+
+export function hostQuery(view: View): Filter & Pick<ReportQuery, 'sort'> {
+  const { params } = view;
+  const state = params.get('state');
+  if (state !== null) oneOf('state', state, HOST_STATES);
+  const equalities = ['state', 'product', 'zone']
+    .filter((name) => params.has(name))
+    .map((name) => `${name}=${params.get(name) ?? ''}`);
+  return {
+    hosts: namedHosts(view),
+    where: [...equalities, ...few('where', params.getAll('where'))],
+    search: params.get('q') ?? undefined,
+    sort: few('sort', params.get('sort')?.split(',') ?? []),
+  };
+}
+
+export function countHosts({ reader, moment }: View, { hosts, where, search }: Filter): number {
+  const query = { hosts, where, search, groupBy: [], columns: ['count'] };
+  return Number(runReport(reader, moment, ALL_HOSTS, query).rows[0]?.count);
+}
+
+export function changeQuery({ params, moment }: View): ChangeQuery {
+  const [part, sinceText] = [params.get('part'), params.get('since')];
+  const since = sinceText === null ? undefined : parseMoment(sinceText, moment.now);
+  if (sinceText !== null && since === undefined) {
+    throw new Problem(
+      'bad-request',
+      'since must be a date such as 2026-12-01, or a span such as 7d.',
+    );
+  }
+  return {
+    hosts: params.has('host') ? params.getAll('host').map((name) => name.trim()) : undefined,
+    part: part === null ? undefined : oneOf('part', part, CHANGED_PARTS),
+    since,
+  };
+}

@@ -1,0 +1,48 @@
+// Numbers and times as a page shows them.
+import type { FC } from 'hono/jsx';
+import type { ColumnType } from '../../query/columns.js';
+import { formatCell } from '../../query/format.js';
+import type { Cell } from '../../query/report.js';
+import { ago } from '../../text/time.js';
+import type { View } from '../site.js';
+
+const NUMBERS = new Intl.NumberFormat('en');
+const clocks = new Map<string | undefined, Intl.DateTimeFormat>();
+
+export const figure = (count: number): string => NUMBERS.format(count);
+
+function clockOf({ timezone: timeZone }: View): Intl.DateTimeFormat {
+  const clock =
+    clocks.get(timeZone) ??
+    new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'short' });
+  clocks.set(timeZone, clock);
+  return clock;
+}
+
+export const zoneName = (view: View): string => clockOf(view).resolvedOptions().timeZone;
+
+export const When: FC<{ view: View; time: string }> = ({ view, time }) => (
+  <time datetime={time} title={ago(time, view.moment.now)}>
+    {clockOf(view).format(new Date(time))}
+  </time>
+);
+
+export const Ago: FC<{ view: View; time: string }> = ({ view, time }) => (
+  <time datetime={time} title={clockOf(view).format(new Date(time))}>
+    {ago(time, view.moment.now)}
+  </time>
+);
+
+export const Value: FC<{ of: Cell | undefined; type?: ColumnType }> = ({ of, type = 'text' }) => {
+  if (of === null || of === undefined) {
+    return (
+      <span class="soft" title="Unknown">
+        –
+      </span>
+    );
+  }
+  return <>{type === 'number' ? figure(Number(of)) : formatCell(type, of, 0)}</>;
+};
+
+export const modelOf = (vendor: Cell | undefined, product: Cell | undefined): string | null =>
+  [vendor, product].filter(Boolean).join(' ') || null;

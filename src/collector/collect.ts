@@ -10,6 +10,7 @@ import type { Config } from '../config/load.js';
 import type { Target } from '../config/target.js';
 import { writeStore, type Writer } from '../store/open.js';
 import { errorText } from '../text/system-error.js';
+import { withinDescriptorLimit } from './descriptors.js';
 import { collectHost, type Clock, type RunContext } from './host.js';
 import { storeFetched } from './keep.js';
 import { openLanes, type LaneRequest, type Lanes } from './lanes.js';
@@ -96,7 +97,14 @@ async function runLocked(request: RunRequest, writer: Writer): Promise<RunResult
   const { toTry } = plan;
   const size = { planned: toTry.length, skipped: targets.length - toTry.length };
   const open = request.openLanes ?? openLanes;
-  const lanes = toTry.length > 0 ? await open({ config, targets: toTry, notify }) : NO_LANES;
+  const lanes =
+    toTry.length > 0
+      ? await open({
+          config: withinDescriptorLimit(config, toTry.length, notify),
+          targets: toTry,
+          notify,
+        })
+      : NO_LANES;
 
   const cutShort = new Map<string, Attempt>();
   let damage: Error | undefined;

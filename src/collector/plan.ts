@@ -65,7 +65,7 @@ export function planRun(
     );
   }
   const records = hostRecords(db, running);
-  const hasDump = listDumps(paths);
+  const hasDump = mode.kind === 'force' ? () => false : listDumps(paths);
   const toTry = targets
     .filter(({ name }) => isDue(mode, day, records.get(name), hasDump(name)))
     .sort((a, b) => failedLastTime(records.get(a.name)) - failedLastTime(records.get(b.name)));

@@ -1,12 +1,16 @@
-import * as z from 'zod';
+import { createRequire } from 'node:module';
+import type * as Zod from 'zod';
 import { didYouMean } from '../text/nearest.js';
 import { complaint } from './layer.js';
 import { HOST_SETTINGS, SETTING_KEYS, SETTINGS, type SettingKey } from './settings.js';
 import type { PathBase } from './values.js';
 
+// As a module, zod opens a hundred files at once, which is slower and can exhaust descriptors.
+const z = createRequire(import.meta.url)('zod') as typeof Zod;
+
 const HOST_KEYS = Object.keys(HOST_SETTINGS) as SettingKey[];
 
-function settingSchema(key: SettingKey, base: PathBase): z.ZodType {
+function settingSchema(key: SettingKey, base: PathBase): Zod.ZodType {
   const { type, repeatable } = SETTINGS[key];
   const one = z.string({ error: `must be ${type.expected}.` }).transform((text, context) => {
     const parsed = type.parse(text, base);
@@ -17,7 +21,7 @@ function settingSchema(key: SettingKey, base: PathBase): z.ZodType {
 }
 
 /** A mapping of the given settings and a few `extra` keys, and of nothing else. */
-function section<Extra extends z.ZodRawShape>(keys: SettingKey[], extra: Extra, base: PathBase) {
+function section<Extra extends Zod.ZodRawShape>(keys: SettingKey[], extra: Extra, base: PathBase) {
   const settings = keys.map((key) => [key, settingSchema(key, base).optional()] as const);
   const shape = { ...(Object.fromEntries(settings) as object), ...extra };
   const object = z.strictObject(shape, {
@@ -56,7 +60,7 @@ export interface ConfigData {
 }
 
 /** The config file, as YAML's failsafe schema reads it: every scalar is a string. */
-export function configSchema(base: PathBase): z.ZodType<ConfigData> {
+export function configSchema(base: PathBase): Zod.ZodType<ConfigData> {
   const host = section(
     HOST_KEYS,
     {

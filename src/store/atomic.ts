@@ -1,12 +1,14 @@
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { open, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { Access } from './folder.js';
 
 export interface WriteOptions {
   /** On the same file system as the file. */
   temporaryFolder: string;
   access: Access;
+  /** Nobody else writes this file, so the temporary one needs no random name. */
+  soleWriter?: boolean;
 }
 
 async function writeDurably(path: string, bytes: Buffer, { mode, owner }: Access): Promise<void> {
@@ -28,7 +30,8 @@ export async function replaceFile(
   bytes: Buffer,
   options: WriteOptions,
 ): Promise<void> {
-  const temporary = join(options.temporaryFolder, `.${randomBytes(8).toString('hex')}.tmp`);
+  const tag = options.soleWriter ? '' : `.${randomUUID()}`;
+  const temporary = join(options.temporaryFolder, `.${basename(path)}${tag}.tmp`);
   try {
     await writeDurably(temporary, bytes, options.access);
     await rename(temporary, path);

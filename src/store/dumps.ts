@@ -23,7 +23,11 @@ function ifMissing(error: unknown): undefined {
 }
 
 function write(folder: DataFolder, path: string, bytes: Buffer): Promise<void> {
-  return replaceFile(path, bytes, { temporaryFolder: folder.temporary, access: folder.access });
+  return replaceFile(path, bytes, {
+    temporaryFolder: folder.temporary,
+    access: folder.access,
+    soleWriter: true,
+  });
 }
 
 export function readDump(paths: DataPaths, host: string): Promise<Buffer | undefined> {
@@ -74,6 +78,6 @@ export function removeFilesOf(folder: DataFolder, host: string): void {
 /** Removes what a killed run left half written. Only the holder of the lock may do this. */
 export function sweepTemporaryFiles(folder: DataFolder): void {
   for (const name of readdirSync(folder.temporary)) {
-    if (/^\.[\da-f]+\.tmp$/.test(name)) rmSync(join(folder.temporary, name), { force: true });
+    if (/^\.lshw-.*\.tmp$/.test(name)) rmSync(join(folder.temporary, name), { force: true });
   }
 }

@@ -95,7 +95,7 @@ it('is for the owner only, until --group-readable opens it for good', async () =
 
 it("sweeps a killed run's temporary files", async () => {
   prepareFolder(data, false);
-  fs.writeFileSync(join(data, 'tmp/.0123abcd.tmp'), 'half');
+  fs.writeFileSync(join(data, 'tmp/.lshw-gone-dump.json.tmp'), 'half');
   await runWith(data, { a: full });
   expect(list('tmp')).toEqual([]);
 });

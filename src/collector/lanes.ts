@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import type { Config } from '../config/load.js';
 import type { Target } from '../config/target.js';
+import { Fatal } from '../fatal.js';
 import { withDeadline } from './deadline.js';
 import type { Fetch } from './fetch.js';
 
@@ -19,10 +20,11 @@ export interface LaneRequest {
   config: Config;
   targets: readonly Target[];
   notify: (message: string) => void;
+  /** Gives up the wait for Redis's first answer. */
+  signal?: AbortSignal;
 }
 
-/** Readies the ways to reach these hosts, or throws the local problem that would fail them all. */
-export async function openLanes({ config, targets, notify }: LaneRequest): Promise<Lanes> {
+async function openLocal({ config, targets, notify }: LaneRequest): Promise<Lanes> {
   const { createSshFetcher } = await import('../ssh/fetcher.js');
   const ssh = createSshFetcher({ env: config.env, notify });
   try {
@@ -33,4 +35,32 @@ export async function openLanes({ config, targets, notify }: LaneRequest): Promi
   }
   const local = { fetch: withDeadline(ssh.fetch), withSlot: pLimit(config.settings.concurrency) };
   return { laneOf: () => local, close: () => ssh.close() };
+}
+
+/** Readies the ways to reach these hosts, or throws the local problem that would fail them all. */
+export async function openLanes(request: LaneRequest): Promise<Lanes> {
+  const { config, targets } = request;
+  const zoned = targets.find(({ settings }) => settings.zone !== undefined);
+  if (zoned && config.settings.queue === undefined) {
+    throw new Fatal(
+      'config',
+      `${zoned.name} is in zone ${zoned.settings.zone ?? ''}, but no queue is set. Give --queue URL to reach that zone's workers, or remove the zone to collect from here.`,
+    );
+  }
+  const own = targets.filter(({ settings }) => settings.zone === undefined);
+  const local = await openLocal({ ...request, targets: own });
+  // A queue that only the config file names does not hold up hosts that can do without it.
+  if (!zoned && !config.overrides.queue) return local;
+  try {
+    const zones = await (await import('../queue/coordinator.js')).openZoneLanes(request);
+    return {
+      laneOf: (target) => zones.byZone.get(target.settings.zone ?? '') ?? local.laneOf(target),
+      async close() {
+        await Promise.all([zones.close(), local.close()]);
+      },
+    };
+  } catch (error) {
+    await local.close();
+    throw error;
+  }
 }

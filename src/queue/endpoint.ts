@@ -1,0 +1,78 @@
+import { X509Certificate } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { join } from 'node:path';
+import type { RedisOptions } from 'ioredis';
+import type { Config } from '../config/load.js';
+import { Fatal } from '../fatal.js';
+import { withPort } from '../inventory/address.js';
+import { cannotRead, readText } from '../ssh/local-file.js';
+import { readSecret } from '../ssh/login/secret.js';
+
+export interface Endpoint {
+  /** Address and port, which is all of the URL that may be shown. */
+  label: string;
+  options: Pick<RedisOptions, 'host' | 'port' | 'db' | 'username' | 'password' | 'tls'>;
+}
+
+const malformed = (): Fatal =>
+  new Fatal(
+    'config',
+    'The queue must read redis[s]://[user@]host[:port][/database]. Put the password in --queue-password-file, or percent-encode it.',
+  );
+
+function decoded(text: string): string | undefined {
+  try {
+    return decodeURIComponent(text) || undefined;
+  } catch {
+    throw malformed();
+  }
+}
+
+function passwordOf({ settings, env }: Config, url: URL): string | undefined {
+  if (settings.queuePasswordFile) return readSecret('password', settings.queuePasswordFile);
+  if (url.password) return decoded(url.password);
+  const credential = env.CREDENTIALS_DIRECTORY && join(env.CREDENTIALS_DIRECTORY, 'redis-password');
+  return credential && existsSync(credential) ? readSecret('password', credential) : undefined;
+}
+
+function readAuthority(path: string): string {
+  let text: string;
+  try {
+    text = readText(path);
+  } catch (error) {
+    throw cannotRead('certificate authority', path, error);
+  }
+  try {
+    new X509Certificate(text);
+    return text;
+  } catch {
+    throw new Fatal('config', `${path} holds no PEM certificate. Check --queue-ca-file.`);
+  }
+}
+
+/** Where Redis is and how to log in, or a `Fatal` that shows nothing of the URL. */
+export function endpointOf(config: Config): Endpoint {
+  const { queue, queueCaFile } = config.settings;
+  if (queue === undefined) throw new Fatal('usage', 'No queue is set. Give --queue URL.');
+  const url = new URL(queue);
+  if (!url.hostname || url.search || url.hash || !/^\/?\d*$/.test(url.pathname)) throw malformed();
+  const secure = url.protocol === 'rediss:';
+  if (queueCaFile !== undefined && !secure) {
+    throw new Fatal(
+      'config',
+      '--queue-ca-file is for TLS, so the queue must start with rediss://.',
+    );
+  }
+  const host = url.hostname.replace(/^\[(.*)\]$/, '$1');
+  const port = Number(url.port || 6379);
+  const tls = {
+    ...(!isIP(host) && { servername: host }),
+    ...(queueCaFile !== undefined && { ca: readAuthority(queueCaFile) }),
+  };
+  const login = { username: decoded(url.username), password: passwordOf(config, url) };
+  return {
+    label: withPort(host, port),
+    options: { host, port, db: Number(url.pathname.slice(1)), ...login, ...(secure && { tls }) },
+  };
+}

@@ -1,0 +1,31 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { formatDuration } from '../text/units.js';
+
+const SLICE_MS = 100;
+
+/** Resolves early if the signal aborts. */
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return sleep(ms, undefined, { signal }).catch(() => undefined);
+}
+
+/** A frozen Redis neither answers nor closes, so whoever must go on waits through this. */
+export async function within<Result>(
+  ms: number,
+  work: Promise<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const settled = new AbortController();
+  const giveUp = async (): Promise<never> => {
+    // In slices, so that time for which this process was busy is not held against Redis.
+    for (let left = ms; left > 0 && !settled.signal.aborted && !signal?.aborted; left -= SLICE_MS) {
+      await pause(SLICE_MS, settled.signal);
+    }
+    signal?.throwIfAborted();
+    throw new Error(`no answer within ${formatDuration(ms)}`);
+  };
+  try {
+    return await Promise.race([work, giveUp()]);
+  } finally {
+    settled.abort();
+  }
+}

@@ -51,6 +51,7 @@ export const COMMAND_GROUPS: Record<string, CommandSpec[]> = {
         '--failed': 'only failed and interrupted hosts; into a pipe or file, only their names',
         '--format <table|names|json>': 'names is a file for --limit @FILE',
         '--check': 'one line and an exit code, as a Nagios plugin',
+        '--zones': 'only the zones and their live workers',
       },
       examples: ['status', 'status --failed > failed.txt', 'status --check --limit dbservers'],
       load: () => import('./status.js'),

@@ -7,9 +7,10 @@ import {
   untriedStatus,
   type HostStatus,
 } from '../query/status.js';
+import { zoneStatuses, type ZoneStatus } from '../query/zones.js';
 import { readStore } from '../store/open.js';
 import type { Colour } from '../text/colour.js';
-import { counted, printable } from '../text/printable.js';
+import { counted, listed, printable } from '../text/printable.js';
 import { ago } from '../text/time.js';
 import { choice } from './choice.js';
 import { EXIT, type Invocation } from './invocation.js';
@@ -21,6 +22,7 @@ import { hostPicker, nothingCollectedYet } from './stored-hosts.js';
 interface Options {
   failed?: boolean;
   check?: boolean;
+  zones?: boolean;
   format?: string;
 }
 
@@ -81,10 +83,39 @@ function printTable(statuses: HostStatus[], running: boolean): void {
   ]);
 }
 
+function zoneLines(zones: ZoneStatus[]): string[] {
+  const rows = zones.map(({ zone, hosts, workers }) => [
+    zone,
+    String(hosts),
+    workers === null ? 'unknown' : workers.length === 0 ? 'none' : String(workers.length),
+    listed(workers?.map(({ name }) => name) ?? [], 4),
+  ]);
+  const colourOf = (cell: string): Colour | undefined => (cell === 'none' ? 'red' : undefined);
+  const workers = { title: 'live workers', colourOf };
+  return tableLines(['zone', { title: 'hosts', right: true }, workers, 'running as'], rows);
+}
+
+async function showZones(
+  { args, options, config }: Invocation<Options>,
+  format: string,
+): Promise<number> {
+  if (options.check || options.failed || args.length > 0) {
+    throw new Fatal('usage', '--zones shows whole zones. Leave out hosts, --failed and --check.');
+  }
+  const { zones, problem } = await zoneStatuses(config);
+  if (format === 'json') printJson(zones);
+  else if (format === 'names') print(zones.map(({ zone }) => zone));
+  else if (zones.length > 0) print(zoneLines(zones));
+  else if (problem === undefined) print(['No zone has hosts or workers.']);
+  if (problem !== undefined) throw new Fatal('unavailable', problem);
+  return EXIT.ok;
+}
+
 export async function run(invocation: Invocation<Options>): Promise<number> {
   const { options, config } = invocation;
   const usual = options.json ? 'json' : options.failed && !process.stdout.isTTY ? 'names' : 'table';
   const format = choice('--format', options.format ?? usual, ['table', 'names', 'json']);
+  if (options.zones) return showZones(invocation, format);
   const { statuses: all, running } = await selectedStatuses(invocation);
   const empty = nothingCollectedYet(config.settings.dataDir);
 
@@ -103,5 +134,10 @@ export async function run(invocation: Invocation<Options>): Promise<number> {
   else if (format === 'names') print(statuses.map(({ host }) => printable(host)));
   else if (statuses.length > 0) printTable(statuses, running);
   else if (all.length > 0) print(['No host has failed.']);
+  if (format === 'table') {
+    const { zones, problem } = await zoneStatuses(config);
+    if (zones.length > 0) print(['', ...zoneLines(zones)]);
+    if (problem !== undefined) remark(problem);
+  }
   return EXIT.ok;
 }

@@ -6,6 +6,7 @@ import { DURATION_BUCKETS_MS } from '../checkpoint/runs.js';
 import { CAUSES } from '../collector/failure.js';
 import { counterValues, listRuns } from '../query/runs.js';
 import { countStates, hostStatuses, type HostStatus, type Moment } from '../query/status.js';
+import type { Zones } from '../query/zones.js';
 import { replaceFile } from '../store/atomic.js';
 import type { Reader } from '../store/open.js';
 
@@ -109,8 +110,23 @@ function addRuns(registry: Registry, reader: Reader): void {
   addGauge(registry, 'last_run_duration_seconds', 'How long the last run took.', [[{}, duration]]);
 }
 
+function addZones(registry: Registry, { zones }: Zones): void {
+  addGauge(
+    registry,
+    'zone_hosts',
+    'Hosts by zone.',
+    zones.map(({ zone, hosts }) => [{ zone }, hosts]),
+  );
+  addGauge(
+    registry,
+    'zone_workers',
+    'Live workers by zone; absent while Redis does not answer.',
+    zones.flatMap(({ zone, workers }): Sample[] => (workers ? [[{ zone }, workers.length]] : [])),
+  );
+}
+
 /** Reads everything at once; `metrics()` on the result gives the text. */
-export function gatherMetrics(reader: Reader, moment: Moment): Registry {
+export function gatherMetrics(reader: Reader, moment: Moment, zones?: Zones): Registry {
   const attempts = counterValues(reader, 'attempts');
   const attemptCount = [...attempts.values()].reduce((sum, count) => sum + count, 0);
   const registry = durationHistogram(counterValues(reader, 'duration'), attemptCount);
@@ -118,6 +134,7 @@ export function gatherMetrics(reader: Reader, moment: Moment): Registry {
   addCounter(registry, 'attempts_total', 'Attempts by error code, or ok.', 'code', codes, attempts);
   addRuns(registry, reader);
   addHosts(registry, hostStatuses(reader, moment));
+  if (zones) addZones(registry, zones);
   addGauge(registry, 'undelivered_events', 'Events waiting for a hook or the webhook.', [
     [{}, countWaiting(reader.db)],
   ]);

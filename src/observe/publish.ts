@@ -2,18 +2,29 @@
 import type { Logger } from 'pino';
 import { CHANNELS } from '../checkpoint/outbox.js';
 import type { Config } from '../config/load.js';
+import { listRuns } from '../query/runs.js';
 import { momentOf } from '../query/status.js';
+import { zoneStatuses, type Zones } from '../query/zones.js';
 import { readStore } from '../store/open.js';
 import { errorText } from '../text/system-error.js';
+
+/** After a signal there is no time to wait for Redis, so the workers stay unknown. */
+function zonesAfterRun(config: Config): Promise<Zones> {
+  const { settings } = config;
+  const [last] = readStore(settings.dataDir, (reader) => listRuns(reader, { limit: 1, offset: 0 }));
+  const queue = last?.result === 'interrupted' ? undefined : settings.queue;
+  return zoneStatuses({ ...config, settings: { ...settings, queue } });
+}
 
 export async function publishMetrics(config: Config, logger: Logger): Promise<void> {
   const { metricsFile, dataDir } = config.settings;
   if (metricsFile === undefined) return;
   const { gatherMetrics, writeMetricsFile } = await import('./metrics.js');
   try {
+    const zones = await zonesAfterRun(config);
     await writeMetricsFile(
       metricsFile,
-      readStore(dataDir, (reader) => gatherMetrics(reader, momentOf(config))),
+      readStore(dataDir, (reader) => gatherMetrics(reader, momentOf(config), zones)),
     );
   } catch (error) {
     logger.warn({ event: 'metrics-failed' }, `Cannot write ${metricsFile}: ${errorText(error)}.`);

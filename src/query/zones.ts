@@ -1,6 +1,7 @@
 import { sql } from '../checkpoint/database.js';
 import type { Config } from '../config/load.js';
 import { readStore } from '../store/open.js';
+import { errorText } from '../text/system-error.js';
 
 export interface LiveWorker {
   /** The machine it runs on, and its process. */
@@ -22,13 +23,53 @@ export interface Zones {
   problem?: string;
 }
 
-/** The zones and their live workers. It answers soon, whatever Redis does. */
-export function zoneStatuses(config: Config): Promise<Zones> {
+type Roll = { workers: ReadonlyMap<string, LiveWorker[]> } | { problem: string };
+
+/** Pages and scrapes share one answer for this long, so that they cannot flood Redis. */
+const REUSE_MS = 2000;
+
+const recent = new Map<string, Promise<Roll>>();
+
+async function askRedis(config: Config, zones: string[]): Promise<Roll> {
+  const { rollCall } = await import('../queue/roll-call.js');
+  try {
+    return { workers: await rollCall(config, zones) };
+  } catch (error) {
+    return { problem: errorText(error) };
+  }
+}
+
+function recentRoll(config: Config, zones: string[]): Promise<Roll> {
+  const { queue, queuePasswordFile, queueCaFile } = config.settings;
+  const key = JSON.stringify([queue, queuePasswordFile, queueCaFile, zones]);
+  const forget = (): void => void setTimeout(() => recent.delete(key), REUSE_MS).unref();
+  const roll = recent.get(key) ?? askRedis(config, zones).finally(forget);
+  recent.set(key, roll);
+  return roll;
+}
+
+/** The zones that have hosts or live workers. It answers soon, whatever Redis does. */
+export async function zoneStatuses(config: Config): Promise<Zones> {
   const rows = readStore(config.settings.dataDir, ({ db }) =>
     sql<{ zone: string; hosts: number }>(
       db,
       'SELECT zone, count(*) AS hosts FROM host WHERE zone NOT NULL AND retired_at IS NULL GROUP BY zone',
     ).all(),
   );
-  return Promise.resolve({ zones: rows.map((row) => ({ ...row, workers: null })) });
+  const unknown = rows.map((row) => ({ ...row, workers: null }));
+  if (config.settings.queue === undefined) {
+    const problem = 'No queue is set. Give --queue URL to see the workers.';
+    return { zones: unknown, ...(rows.length > 0 && { problem }) };
+  }
+  const hostsIn = new Map(rows.map(({ zone, hosts }) => [zone, hosts]));
+  const roll = await recentRoll(config, [...hostsIn.keys()]);
+  if ('problem' in roll) return { zones: unknown, problem: roll.problem };
+  const zones = [...roll.workers].map(([zone, workers]) => ({
+    zone,
+    hosts: hostsIn.get(zone) ?? 0,
+    workers: workers
+      .map(({ name, concurrency, startedAt }) => ({ name, concurrency, startedAt }))
+      .sort((a, b) => a.name.localeCompare(b.name)),
+  }));
+  return { zones: zones.sort((a, b) => a.zone.localeCompare(b.zone)) };
 }

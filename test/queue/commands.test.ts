@@ -1,0 +1,96 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { sampleDump } from '../../src/demo/machines.js';
+import { loginTo } from '../support/cli.js';
+import { scratch } from '../support/scratch.js';
+import { startSshd, type Sshd } from '../support/sshd.js';
+import { site } from './site.js';
+
+let sshd: Sshd;
+beforeAll(async () => {
+  sshd = await startSshd();
+  sshd.put('dump.json', sampleDump({ name: 'web' }));
+});
+afterAll(() => sshd.stop());
+
+const local = () => ({ ...loginTo(sshd), HWCENSUS_REMOTE_PATH: 'dump.json' });
+
+describe.concurrent('the commands', () => {
+  it('collect each host in its zone or locally, and show zones in status and metrics', async (t) => {
+    const { worker, run, fleet, folder } = await site(t, sshd);
+    const { child } = await worker(['--concurrency', '7']);
+    const metrics = join(folder, 'hwcensus.prom');
+    const config = fleet({ near: undefined, far: 'dmz', lost: 'lab' });
+    const flags = ['--worker-wait', '200ms', '--attempts', '1', '--metrics-file', metrics];
+    const ended = await run(['collect', ...config, ...flags, '--json'], local());
+    expect(ended.code).toBe(2);
+    expect(ended.json().hosts).toMatchObject([
+      { host: 'near', outcome: 'collected' },
+      { host: 'far', outcome: 'collected' },
+      { host: 'lost', error: { code: 'no-worker' } },
+    ]);
+    expect(readFileSync(metrics, 'utf8')).toContain(
+      'hwcensus_zone_workers{zone="dmz"} 1\nhwcensus_zone_workers{zone="lab"} 0\n',
+    );
+
+    const name = expect.stringMatching(`:${child.pid}$`);
+    expect((await run(['status', '--zones', '--json'])).json()).toEqual([
+      { zone: 'dmz', hosts: 1, workers: [{ name, concurrency: 7, startedAt: expect.any(String) }] },
+      { zone: 'lab', hosts: 1, workers: [] },
+    ]);
+    expect((await run(['status'])).stdout).toMatch(/\n\nZONE .*\ndmz +1 +1 +\S+\nlab +1 +none\n$/);
+  });
+
+  it('exit 69 if Redis is down at the start, though plain status still answers', async (t) => {
+    const { run, fleet, redis } = await site(t, sshd);
+    await redis.crash();
+    const [collect, worker, zones, status] = await Promise.all([
+      run(['collect', ...fleet({ far: 'dmz' })]),
+      run(['worker', '--zone', 'dmz'], local()),
+      run(['status', '--zones']),
+      run(['status']),
+    ]);
+    expect([collect.code, worker.code, zones.code, status.code]).toEqual([69, 69, 69, 0]);
+    expect(collect.stderr).toMatch(/Cannot use Redis at 127.0.0.1:\d+: connection refused/);
+    expect(status.stderr).toContain('Cannot use Redis');
+  });
+
+  it('refuse a zone without a queue, and a worker without a zone', async (t) => {
+    const { run, fleet } = await site(t, sshd);
+    const ended = await run(['collect', ...fleet({ far: 'dmz' })], { HWCENSUS_QUEUE: '' });
+    expect(ended.code).toBe(78);
+    expect(ended.stderr).toContain('far is in zone dmz, but no queue is set.');
+    expect((await run(['worker'])).code).toBe(64);
+  });
+
+  it('load nothing of Redis without a queue', async (t) => {
+    const { run, fleet, folder } = await site(t, sshd);
+    const env = { ...local(), HWCENSUS_QUEUE: '', NODE_DEBUG: 'module' };
+    const args = ['collect', ...fleet({ near: undefined }), '--metrics-file', join(folder, 'm')];
+    const { code, stderr } = await run(args, env);
+    const loaded = (name: string) => stderr.includes(`node_modules/${name}/`);
+    expect([code, ...['ssh2', 'ioredis', 'bullmq'].map(loaded)]).toEqual([0, true, false, false]);
+  });
+
+  it('use TLS and a password that no log shows, and a worker sees a new known_hosts', async (t) => {
+    const password = 'open @sesame';
+    const { worker, run, fleet, redis } = await site(t, sshd, { password, tls: true });
+    const secrets = scratch({ 'redis-password': `${password}\r\n`, known_hosts: '' });
+    const knownHosts = join(secrets, 'known_hosts');
+    const common = ['--queue-ca-file', redis.caFile, '--log-level', 'debug'];
+    const working = await worker([...common, '--known-hosts', knownHosts], {
+      CREDENTIALS_DIRECTORY: secrets,
+    });
+    const args = ['collect', ...fleet({ far: 'dmz' }), ...common, '--json'];
+    const first = await run([...args, '--queue-password-file', join(secrets, 'redis-password')]);
+    expect(first.json().hosts[0].error.code).toBe('host-key-unknown');
+
+    writeFileSync(knownHosts, readFileSync(sshd.knownHosts));
+    const url = redis.url.replace('//', `//:${encodeURIComponent(password)}@`);
+    const second = await run(args, { HWCENSUS_QUEUE: url });
+    expect(second.code).toBe(0);
+    const said = [first, second].map(({ stdout, stderr }) => stdout + stderr).join();
+    expect(said + working.stderr()).not.toContain('sesame');
+  });
+});

@@ -12,6 +12,8 @@ export interface SshdOptions {
   config?: string[];
   /** Lets the account log in with this, too. */
   password?: string;
+  /** Only for a private network namespace, where 0.0.0.0 is every 127.x.y.z. */
+  listenOn?: string;
   hostKeyTypes?: ('ed25519' | 'ecdsa' | 'rsa')[];
 }
 
@@ -79,7 +81,7 @@ export async function startSshd(options: SshdOptions = {}): Promise<Sshd> {
     ...hostKeyTypes.map((type) => `HostKey ${file(`host_${type}`)}`),
     ...(sftp ? [`Subsystem sftp ${sftpServer ?? 'internal-sftp'}`] : []),
     ...linesForNewerOpenssh(),
-    'ListenAddress 127.0.0.1',
+    `ListenAddress ${options.listenOn ?? '127.0.0.1'}`,
     `AuthorizedKeysFile ${file('authorized_keys')}`,
     `SetEnv ${environment.join(' ')}`,
     'PidFile none',

@@ -1,0 +1,66 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { shellQuote } from '../src/text/shell.js';
+import { EXECUTABLE } from '../test/support/cli.js';
+
+export interface Cost {
+  wall: number;
+  /** User and system seconds, of the command and all the children that it waited for. */
+  cpu: number;
+  peakRssBytes: number;
+  peakDescriptors: number;
+  stderr: string;
+}
+
+export const hwcensus = (...args: (string | number)[]) =>
+  [process.execPath, EXECUTABLE, ...args].map((word) => shellQuote(String(word))).join(' ');
+
+/** Runs a shell command, and throws unless it exits as expected. */
+export async function measure(
+  command: string,
+  { cwd = '.', exitCode = 0, env = {} } = {},
+): Promise<Cost> {
+  const timed = `TIMEFORMAT='%R %U %S'; time { ${command}; } >/dev/null`;
+  const shell = spawn('bash', ['-c', timed], {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  const peak = { peakRssBytes: 0, peakDescriptors: 0 };
+  const sampler = setInterval(() => {
+    try {
+      const pid = parseInt(readFileSync(`/proc/${shell.pid}/task/${shell.pid}/children`, 'utf8'));
+      const highWater = /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
+      if (highWater) peak.peakRssBytes = Number(highWater[1]) * 1024;
+      peak.peakDescriptors = Math.max(peak.peakDescriptors, readdirSync(`/proc/${pid}/fd`).length);
+    } catch {
+      // It has just ended.
+    }
+  }, 100);
+  let stderr = '';
+  shell.stderr.on('data', (chunk) => (stderr += chunk));
+  const [code] = await once(shell, 'close');
+  clearInterval(sampler);
+  if (code !== exitCode) throw new Error(`${command} exited with ${code}:\n${stderr.slice(-2000)}`);
+  const [wall, user, system] = stderr.trimEnd().split('\n').at(-1)!.split(' ').map(Number);
+  return { wall: wall!, cpu: user! + system!, ...peak, stderr };
+}
+
+export const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1]!;
+
+export async function medianWall(command: string, times: number, options = {}): Promise<number> {
+  const walls = [];
+  for (let time = 0; time < times; time++) walls.push((await measure(command, options)).wall);
+  return median(walls);
+}
+
+/** "1.20 (1.10–1.45)". */
+export function spread(values: number[]): string {
+  const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map(
+    (value) => value.toFixed(2),
+  );
+  return `${middle} (${least}–${most})`;
+}
+
+export const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(0)} MB`;

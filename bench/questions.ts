@@ -1,0 +1,53 @@
+import { join } from 'node:path';
+import { scratch } from '../test/support/scratch.js';
+import { runCli } from '../test/support/cli.js';
+import { hostName, storedFleet } from './fleet-data.js';
+import { hwcensus, medianWall } from './measure.js';
+
+export async function benchStart() {
+  const dataDir = await storedFleet(20);
+  const config = join(scratch({ 'c.yaml': JSON.stringify({ dataDir, user: 'census' }) }), 'c.yaml');
+  const commands = {
+    'node -e 0': `${process.execPath} -e 0`,
+    '--version': hwcensus('--version'),
+    'status, 20 hosts': hwcensus('status', '--data-dir', dataDir),
+    'the same, with a config file': hwcensus('status', '-c', config),
+  };
+  const walls: Record<string, number> = {};
+  for (const [name, command] of Object.entries(commands))
+    walls[name] = await medianWall(command, 21);
+  return Object.entries(walls).map(([command, wall]) => ({
+    command,
+    ms: Math.round(wall * 1000),
+    ratio: (wall / walls['node -e 0']!).toFixed(1),
+  }));
+}
+
+export async function benchQuestions() {
+  const data = ['--data-dir', await storedFleet(10_000)];
+  const [{ mac }] = (
+    await runCli(['report', '--parts', 'nics', '--host', hostName(5000), '--json', ...data])
+  ).json();
+  const questions = [
+    ['report'],
+    ['report', '--format', 'csv'],
+    ['report', '--json'],
+    ['report', '--group-by', 'product,biosVersion'],
+    ['report', '--parts', 'disks'],
+    ['report', '--parts', 'dimms', '--format', 'csv'],
+    ['find', mac],
+    ['find', 'PowerEdge'],
+    ['changes'],
+    ['status'],
+  ];
+  const rows = [];
+  for (const words of questions) {
+    const lines = (await runCli([...words, ...data])).stdout.split('\n').length - 1;
+    rows.push({
+      question: words.join(' ').replace(mac, 'MAC'),
+      lines,
+      s: (await medianWall(hwcensus(...words, ...data), 5)).toFixed(2),
+    });
+  }
+  return rows;
+}

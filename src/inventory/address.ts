@@ -24,8 +24,9 @@ export function checkName(name: string): string {
   if (name === '') throw new Mistake('a host name is empty. Write [user@]host[:port].');
   if (name.startsWith('-')) throw fault('starts with "-", like an option. Rename the host.');
   if (name.includes('@')) checkUser(name.slice(0, name.lastIndexOf('@')));
-  const [hidden] = /[\s\p{Cc}\p{Cf}\p{Cs}]/u.exec(name) ?? [];
-  if (hidden === ' ') throw fault('contains a space. Rename the host.');
+  // NetBox names its devices freely, spaces included, and Ansible takes them as they are.
+  const [hidden] = /^ | $|[^\S ]|[\p{Cc}\p{Cf}\p{Cs}]/u.exec(name) ?? [];
+  if (hidden === ' ') throw fault('begins or ends with a space. Remove it.');
   if (hidden) {
     const code = (hidden.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
     throw fault(`contains the invisible character U+${code}. Type the name again.`);

@@ -26,7 +26,8 @@ describe('an INI inventory', () => {
     ['b[1:3', 'brackets pair up'],
     ['../b', 'not a host name'],
     ['-b ansible_host=b', 'like an option'],
-    ['"b c" ansible_host=b', 'contains a space'],
+    ['"b " ansible_host=b', 'ends with a space'],
+    ['"b c"', 'not a host name'],
     ['b\u200b ansible_host=b', 'U+200B'],
     ['[wbe:vars]', 'there is no group wbe'],
   ])('names the line of %j', async (line, cause) => {
@@ -40,6 +41,11 @@ describe('an INI inventory', () => {
       'hosts:4: there is no group webs. Did you mean web?',
     );
     expect(await refusal('h\n[a:children]\nb\n[b:children]\na')).toMatch(/^hosts:5: .* itself/);
+  });
+
+  it('takes a name with a space, given an address to connect to', async () => {
+    const { lines } = await load('[a]\n"rack 1" ansible_host=b');
+    expect(lines).toEqual([expect.stringMatching(/^rack 1 .*b.* \[a\]$/)]);
   });
 
   it('says that a second port for one name is ignored', async () => {

@@ -75,6 +75,11 @@ function orderSql(sort: readonly string[], columns: readonly Column[]): string[]
   });
 }
 
+/** `db01` is also hexadecimal, so in a large fleet it is part of many a serial. */
+function namesFirst({ search }: Filter, bind: Bind): string[] {
+  return search?.trim() ? [`instr(lower(host.name), ${bind(needlesOf(search)[0])}) = 0`] : [];
+}
+
 function toRow(columns: readonly Column[], values: Cell[]): Row {
   const row: Row = {};
   columns.forEach(({ key, type }, index) => {
@@ -106,7 +111,7 @@ export function runReport(
   // One key lists the commonest first; more keys keep each value of the first one together.
   const usual = keys
     ? [...keySql.slice(0, -1), 'count(*) DESC', ...keySql.slice(-1)]
-    : [table.order];
+    : [...namesFirst(query, bind), table.order];
   const { page } = query;
 
   const text = `SELECT ${columns.map((column) => column.sql).join()} FROM ${table.from}

@@ -15,7 +15,7 @@ export const BASE = `
   }
 }
 * { box-sizing: border-box; }
-body { margin: 0; background: var(--page); color: var(--text); font: 0.875rem/1.45 system-ui, sans-serif; overflow-wrap: anywhere; }
+body { margin: 0; background: var(--page); color: var(--text); font: 0.875rem/1.45 system-ui, sans-serif; overflow-wrap: anywhere; font-variant-ligatures: none; }
 h1, h2, h3, p, ul, ol, dl, dd, pre { margin: 0; padding: 0; }
 h1 { font-size: 1.5rem; font-weight: 650; letter-spacing: -0.02em; line-height: 1.25; }
 h2, h3 { font-size: inherit; font-weight: 600; }
@@ -26,6 +26,7 @@ a:hover, p a, footer a { text-decoration: underline; text-underline-offset: 2px;
 :focus-visible { outline: 2px solid var(--link); outline-offset: 1px; }
 code, pre, .mono { font-family: var(--mono); font-size: 0.9em; }
 code, pre { background: var(--wash); border-radius: 4px; padding: 1px 4px; }
+code { display: inline-block; padding-block: 0; }
 pre { padding: 8px 12px; white-space: pre-wrap; }
 .soft { color: var(--soft); }
 .good { color: var(--good); } .warn { color: var(--warn); } .bad { color: var(--bad); }
@@ -50,6 +51,7 @@ footer form { margin-left: auto; }
 .heading p { color: var(--soft); margin-top: 2px; }
 .title { display: flex; flex-wrap: wrap; align-items: center; gap: 4px 12px; }
 .split { display: grid; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); gap: 16px; }
+.uneven { align-items: start; }
 
 .card { background: var(--card); border: 1px solid var(--line); border-radius: 8px; overflow: hidden; }
 .card > header { padding: 12px 16px; }
@@ -85,19 +87,20 @@ table { width: 100%; border-collapse: collapse; font-size: 0.8125rem; overflow-w
 th, td { padding: 7px 10px; border-top: 1px solid var(--line); text-align: left; vertical-align: baseline; white-space: nowrap; }
 :is(th, td):first-child { padding-left: 16px; }
 :is(th, td):last-child { padding-right: 16px; }
-th { background: var(--wash); color: var(--soft); font-size: 0.6875rem; font-weight: 600; letter-spacing: 0.04em; text-transform: uppercase; }
+h3 { padding: 7px 16px; border-top: 1px solid var(--line); }
+th, h3 { background: var(--wash); color: var(--soft); font-size: 0.6875rem; font-weight: 600; letter-spacing: 0.04em; text-transform: uppercase; }
 th a { color: inherit; }
 th[aria-sort] { color: var(--text); }
 td { max-width: 28em; overflow: hidden; text-overflow: ellipsis; }
 td.prose { width: 100%; min-width: 12em; max-width: none; white-space: normal; overflow-wrap: anywhere; }
-td.share { width: 22%; min-width: 90px; }
+td.share { width: 26%; }
+.number + :not(.number) { padding-left: 24px; }
 td.model { width: 32%; white-space: normal; overflow-wrap: anywhere; min-width: 11em; }
 td a { font-weight: 500; }
 tbody tr:hover { background: var(--page); }
 tr.continued td { border-top: 0; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 
-@media (width > 720px) { .narrow { display: none; } }
 @media (max-width: 1080px) { .widest { display: none; } }
 @media (max-width: 860px) { .split { grid-template-columns: minmax(0, 1fr); } }
 @media (max-width: 720px) {
@@ -111,9 +114,19 @@ tr.continued td { border-top: 0; }
   .top input { width: 100%; }
   main { padding-top: 16px; }
   input, select, button, .button { height: 38px; }
-  .filters select { flex: 1 1 130px; max-width: none; }
+  .filters select { flex: 1 1 100px; max-width: none; }
   th, td { padding-inline: 6px; }
   td { max-width: 12em; }
+  td.model { width: auto; min-width: 9em; }
+  td.share { width: auto; }
+  .number + :not(.number) { padding-left: 6px; }
+  :is(th, td):not(:has(~ :not(.wide, .widest))) { padding-right: 16px; }
+  th.share { text-align: right; }
+  .stacked thead { display: none; }
+  .stacked tr { display: flex; flex-wrap: wrap; gap: 2px 12px; padding: 10px 16px; border-top: 1px solid var(--line); }
+  table.stacked tbody tr td { padding: 0; border: 0; }
+  .stacked td:first-child { order: 1; margin-left: auto; }
+  .stacked td.prose { order: 2; }
   .alone { margin: 0 auto; padding: 20px; }
 }
 `;

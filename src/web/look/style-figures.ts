@@ -28,7 +28,9 @@ export const FIGURES = `
 #hatch path { stroke: var(--card); }
 .legend { display: flex; align-items: center; gap: 6px; color: var(--soft); }
 .legend svg:not(:first-child) { margin-left: 8px; }
-.meter { width: 100%; height: 8px; }
+.meter { display: flex; align-items: center; justify-content: flex-end; gap: 8px; color: var(--soft); font-variant-numeric: tabular-nums; }
+.meter svg { flex: 1; width: 60px; height: 8px; border-radius: 2px; background: var(--wash); }
+.meter span { width: 3em; text-align: right; }
 
 .progress { display: flex; align-items: center; gap: 16px; padding: 12px 16px; border-color: var(--link); }
 .progress > div { display: flex; flex: 1; flex-wrap: wrap; align-items: center; gap: 4px 16px; font-variant-numeric: tabular-nums; }
@@ -44,6 +46,10 @@ progress { flex: 1 1 160px; accent-color: var(--link); }
 .feed .icon { align-self: start; margin-top: 2px; }
 .feed a { font-weight: 500; }
 
+.parts > li { display: grid; grid-template-columns: 7.5em minmax(0, 1fr) auto; align-items: baseline; gap: 0 12px; padding-block: 7px; font-size: 0.8125rem; }
+.parts small { display: block; color: var(--soft); font-size: 0.75rem; }
+.parts li > :nth-child(3) { max-width: 16em; }
+
 .slots { display: grid; grid-template-columns: repeat(auto-fill, minmax(132px, 1fr)); gap: 10px 12px; }
 .slots li { display: grid; align-content: end; gap: 2px; color: var(--soft); font-size: 0.75rem; }
 .slots b { position: relative; display: flex; align-items: center; justify-content: flex-end; height: 32px; padding: 0 8px 5px; border-radius: 3px; color: #fff; white-space: nowrap; overflow: hidden;
@@ -57,6 +63,11 @@ summary { padding: 10px 16px; border-top: 1px solid var(--line); color: var(--li
 @media (max-width: 720px) {
   .tiles, .facts { grid-template-columns: repeat(2, minmax(0, 1fr)); }
   .tiles { gap: 10px; }
+  .tiles a { display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; padding: 8px 12px; }
+  .tiles b { font-size: 1.25rem; }
+  .tiles small, .meter svg { display: none; }
+  .parts > li { grid-template-columns: minmax(0, 1fr) auto; }
+  .parts li > :nth-child(2) { grid-area: 2 / 1 / auto / span 2; }
   .facts.large dd { font-size: 1.0625rem; }
 }
 `;

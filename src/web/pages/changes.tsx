@@ -53,7 +53,7 @@ export const ChangesPage: FC<{ view: View }> = ({ view }) => {
     { title: 'Seen', kind: 'soft', cell: ({ at }) => <When view={view} time={at} /> },
     { title: 'Host', cell: ({ host }) => <HostLink host={host} /> },
     { title: 'Change', cell: ({ change }) => <Mark of={change} /> },
-    { title: 'Part', cell: ({ part }) => partName(part) },
+    { title: 'Part', kind: 'wide', cell: ({ part }) => partName(part) },
     { title: 'What', kind: 'prose', cell: ({ summary }) => summary },
   ];
   const parts = CHANGED_PARTS.map((part) => [part, partName(part)] as const);
@@ -79,14 +79,7 @@ export const ChangesPage: FC<{ view: View }> = ({ view }) => {
         {changes.length === 0 ? (
           <Nothing>{narrowed ? 'No change matches.' : NO_CHANGE}</Nothing>
         ) : (
-          <>
-            <div class="wide">
-              <Table columns={columns} items={changes} />
-            </div>
-            <div class="narrow">
-              <ChangeFeed view={view} changes={changes} />
-            </div>
-          </>
+          <Table columns={columns} items={changes} stacked />
         )}
         <Pager view={view} paging={paging} />
       </Card>

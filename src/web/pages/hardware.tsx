@@ -57,11 +57,6 @@ function shares(rows: Row[], { version }: Section): (row: Row) => number {
   return (row) => Number(row.count) / (totals.get(wholeOf(row)) ?? 1);
 }
 
-function percentage(share: number): string {
-  if (share < 0.01) return '<1%';
-  return share > 0.99 && share < 1 ? '>99%' : `${Math.round(share * 100)}%`;
-}
-
 const Group: FC<{ view: View; section: Section; report: Report }> = ({ view, section, report }) => {
   const { name, title, version, counts, filter, sums } = section;
   const paging = pagingOf(view, report.rows.length, `${name}Page`);
@@ -86,15 +81,20 @@ const Group: FC<{ view: View; section: Section; report: Report }> = ({ view, sec
     ...versions,
     { title: counts, kind: 'number', cell: ({ count }) => figure(Number(count)) },
     {
-      title: version ? 'Of that model' : 'Of the fleet',
-      kind: 'share wide',
+      title: 'Share',
+      kind: 'share',
       cell: (row) => <Meter share={shareOf(row)} />,
     },
-    { title: '%', kind: 'number soft', cell: (row) => percentage(shareOf(row)) },
     ...sums.map((key) => reportColumn(findColumn(report.columns, key), 'wide')),
   ];
   return (
-    <Card title={title} id={name}>
+    <Card
+      title={title}
+      id={name}
+      aside={
+        <span class="soft wide">{version ? 'Shares of each model' : 'Shares of the fleet'}</span>
+      }
+    >
       {rows.length > 0 ? (
         <Table columns={columns} items={rows} continues={continues} />
       ) : (

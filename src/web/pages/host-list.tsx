@@ -37,7 +37,7 @@ const SHOWN = {
 };
 
 function columnsOf(view: View, anchor: string): TableColumn<Row>[] {
-  const sort = view.params.get('sort') ?? 'host';
+  const sort = view.params.get('sort') ?? (view.params.has('q') ? undefined : 'host');
   const cells: Record<string, (row: Row) => Child> = {
     host: ({ host }) => <HostLink host={String(host)} />,
     state: ({ state }) => <Mark of={state as HostState} />,

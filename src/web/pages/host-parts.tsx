@@ -1,57 +1,117 @@
-import type { FC } from 'hono/jsx';
+import type { Child, FC } from 'hono/jsx';
 import type { Dimm, Hardware } from '../../hardware/parts.js';
-import { PARTS } from '../../query/columns.js';
-import { runReport } from '../../query/report.js';
+import { formatLinkSpeed } from '../../query/format.js';
 import { counted } from '../../text/printable.js';
-import { formatBytes } from '../../text/units.js';
-import type { View } from '../site.js';
+import { formatBytes, formatDiskSize } from '../../text/units.js';
 import { Card, Facts, Nothing, type Fact } from '../widgets/page.js';
-import { reportColumn, Table } from '../widgets/table.js';
 import { modelOf, Value } from '../widgets/words.js';
 
 /** More than any machine has. A dump that claims more must not make an endless page. */
 const MOST_PARTS = 1000;
 
-interface HostProps {
-  view: View;
-  host: string;
-  hardware: Hardware;
+type Phrase = string | number | null | false;
+
+/** Any kind of part, in the columns that all kinds share. */
+interface Line {
+  vendor: string | null;
+  product: string | null;
+  place: string | null;
+  details: Phrase[];
+  serial?: string | null;
 }
 
-const PartTable: FC<{ view: View; host: string; of: keyof typeof PARTS }> = ({
-  view,
-  host,
-  of,
-}) => {
-  const { columns, rows } = runReport(view.reader, view.moment, PARTS[of], {
-    hosts: [host],
-    columns: PARTS[of].brief.filter((key) => key !== 'host'),
-    page: { limit: MOST_PARTS, offset: 0 },
-  });
-  const known = columns.filter(({ key }) => rows.some((row) => row[key]));
-  return <Table columns={known.map((column) => reportColumn(column))} items={rows} />;
-};
+const joined = (phrases: Phrase[]): string => phrases.filter(Boolean).join(' · ');
+const firmwareOf = (version: string | null): Phrase => version && `firmware ${version}`;
+const mono = (text: string | null): Child =>
+  text ? <span class="mono">{text}</span> : <Value of={null} />;
+
+function moduleLine(dimm: Dimm): Line {
+  const { slot, sizeBytes, type, speedMhz } = dimm;
+  const details = [sizeBytes && formatBytes(sizeBytes), type, speedMhz && `${speedMhz} MHz`];
+  return { ...dimm, place: slot, details };
+}
+
+function linesByKind(hardware: Hardware): Record<string, Line[]> {
+  return {
+    Processors: hardware.cpus.map((cpu) => ({
+      vendor: cpu.product ? null : cpu.vendor,
+      product: cpu.product,
+      place: cpu.slot,
+      details: [
+        cpu.cores && counted(cpu.cores, 'core'),
+        cpu.threads && counted(cpu.threads, 'thread'),
+      ],
+    })),
+    Disks: hardware.disks.map((disk) => ({
+      ...disk,
+      place: disk.device ?? disk.busInfo,
+      details: [
+        disk.sizeBytes && formatDiskSize(disk.sizeBytes),
+        disk.bus,
+        firmwareOf(disk.firmware),
+        disk.removable && 'removable',
+      ],
+    })),
+    Network: hardware.nics.map((nic) => ({
+      ...nic,
+      place: nic.device ?? nic.busInfo,
+      details: [
+        nic.maxBitsPerSecond && formatLinkSpeed(nic.maxBitsPerSecond),
+        nic.driver,
+        firmwareOf(nic.firmware),
+      ],
+      serial: nic.mac,
+    })),
+    Graphics: hardware.gpus.map((gpu) => ({
+      ...gpu,
+      place: gpu.busInfo,
+      details: [{ gpu: null, bmc: "The BMC's console", virtual: 'Virtual' }[gpu.role], gpu.driver],
+    })),
+    'Storage controllers': hardware.controllers.map((card) => ({
+      ...card,
+      place: card.busInfo,
+      details: [card.driver],
+    })),
+    'Power supplies': hardware.powerSupplies.map((unit) => ({
+      ...unit,
+      place: unit.slot,
+      details: [unit.watts && `${unit.watts} W`],
+    })),
+  };
+}
+
+const Lines: FC<{ lines: Line[] }> = ({ lines }) => (
+  <ul class="rows parts">
+    {lines.slice(0, MOST_PARTS).map(({ place, vendor, product, details, serial }) => (
+      <li>
+        {mono(place?.replace(/^pci@/, '') ?? null)}
+        <span>
+          {modelOf(vendor, product) ?? 'Unknown model'} <small>{joined(details)}</small>
+        </span>
+        {serial && mono(serial)}
+      </li>
+    ))}
+  </ul>
+);
 
 export const SystemCard: FC<{ hardware: Hardware }> = ({ hardware }) => {
   const { system, board, firmware } = hardware;
-  const code = (text: string | null): Fact[1] =>
-    text ? <span class="mono">{text}</span> : <Value of={null} />;
   const facts: Fact[] = [
-    ['Model', <Value of={system.product} />, modelOf(system.vendor, system.virtual && '(virtual)')],
-    ['Serial', code(system.serial), system.uuid && `UUID ${system.uuid}`],
+    [
+      'Model',
+      <Value of={system.product} />,
+      joined([system.vendor, system.virtual ? 'virtual' : system.chassis]),
+    ],
+    ['Serial', mono(system.serial), system.uuid],
     [
       'Board',
       <Value of={board.product ?? board.vendor} />,
       board.serial && `Serial ${board.serial}`,
     ],
-    [
-      'BIOS',
-      <Value of={firmware.version} />,
-      [firmware.vendor, firmware.date].filter(Boolean).join(', '),
-    ],
+    ['BIOS', <Value of={firmware.version} />, joined([firmware.vendor, firmware.date])],
   ];
   return (
-    <Card title="System" aside={system.chassis && <span class="soft">{system.chassis}</span>}>
+    <Card title="System">
       <Facts facts={facts} />
     </Card>
   );
@@ -59,7 +119,7 @@ export const SystemCard: FC<{ hardware: Hardware }> = ({ hardware }) => {
 
 const Slot: FC<{ dimm: Dimm; position: number }> = ({ dimm, position }) => {
   const size = dimm.sizeBytes === null ? 'Fitted' : formatBytes(dimm.sizeBytes);
-  const details = [dimm.type, dimm.vendor, dimm.product, dimm.serial].filter(Boolean).join(' · ');
+  const details = joined([dimm.type, modelOf(dimm.vendor, dimm.product), dimm.serial]);
   return (
     <li class={dimm.empty ? 'free' : undefined} title={details || undefined}>
       {dimm.slot ?? `Slot ${position + 1}`} <b>{dimm.empty ? 'Free' : size}</b>
@@ -67,12 +127,12 @@ const Slot: FC<{ dimm: Dimm; position: number }> = ({ dimm, position }) => {
   );
 };
 
-const MemoryCard: FC<HostProps> = ({ view, host, hardware: { dimms, memoryBytes } }) => {
-  const fitted = dimms.filter(({ empty }) => !empty).length;
+export const MemoryCard: FC<{ hardware: Hardware }> = ({ hardware: { dimms, memoryBytes } }) => {
+  const fitted = dimms.filter(({ empty }) => !empty);
   const aside = (
     <span class="soft">
       <Value of={memoryBytes} type="memory" />
-      {dimms.length > 0 && ` in ${fitted} of ${counted(dimms.length, 'slot')}`}
+      {dimms.length > 0 && ` in ${fitted.length} of ${counted(dimms.length, 'slot')}`}
     </span>
   );
   return (
@@ -86,33 +146,32 @@ const MemoryCard: FC<HostProps> = ({ view, host, hardware: { dimms, memoryBytes 
       ) : (
         <Nothing>The dump lists no memory slots.</Nothing>
       )}
-      {fitted > 0 && (
+      {fitted.length > 0 && (
         <details>
           <summary>Modules and their serials</summary>
-          <PartTable view={view} host={host} of="dimms" />
+          <Lines lines={fitted.map(moduleLine)} />
         </details>
       )}
     </Card>
   );
 };
 
-export const PartCards: FC<HostProps> = (props) => {
-  const { view, host, hardware } = props;
-  const card = (title: string, of: keyof typeof PARTS, { length }: unknown[]): Fact[1] =>
-    length > 0 && (
-      <Card title={title} aside={<span class="soft">{counted(length, PARTS[of].noun)}</span>}>
-        <PartTable view={view} host={host} of={of} />
-      </Card>
-    );
+export const PartsCard: FC<{ hardware: Hardware }> = ({ hardware }) => {
+  const kinds = Object.entries(linesByKind(hardware)).filter(([, lines]) => lines.length > 0);
+  const caveat = !hardware.disksComplete && (
+    <span class="soft">The dump may not list every disk</span>
+  );
   return (
-    <>
-      <MemoryCard {...props} />
-      {card('Processors', 'cpus', hardware.cpus)}
-      {card('Disks', 'disks', hardware.disks)}
-      {card('Network', 'nics', hardware.nics)}
-      {card('Graphics', 'gpus', hardware.gpus)}
-      {card('Storage controllers', 'controllers', hardware.controllers)}
-      {card('Power', 'psus', hardware.powerSupplies)}
-    </>
+    <Card title="Parts" aside={caveat}>
+      {kinds.length === 0 && <Nothing>The dump lists no parts.</Nothing>}
+      {kinds.map(([kind, lines]) => (
+        <>
+          <h3 class="between">
+            {kind} <span>{lines.length}</span>
+          </h3>
+          <Lines lines={lines} />
+        </>
+      ))}
+    </Card>
   );
 };

@@ -15,7 +15,7 @@ import { Sentence } from '../widgets/sentence.js';
 import { Table, type TableColumn } from '../widgets/table.js';
 import { Ago, When } from '../widgets/words.js';
 import { ChangeFeed } from './changes.js';
-import { PartCards, SystemCard } from './host-parts.js';
+import { MemoryCard, PartsCard, SystemCard } from './host-parts.js';
 
 const RECENT = 10;
 
@@ -157,10 +157,13 @@ export const HostPage: FC<{ view: View; name: string }> = ({ view, name: host })
       {hardware ? (
         <>
           <SystemCard hardware={hardware} />
-          <PartCards view={view} host={host} hardware={hardware} />
-          <div class="split">
-            <ChangesCard view={view} host={host} />
-            <AttemptsCard view={view} host={host} />
+          <MemoryCard hardware={hardware} />
+          <div class="split uneven">
+            <PartsCard hardware={hardware} />
+            <div class="stack">
+              <ChangesCard view={view} host={host} />
+              <AttemptsCard view={view} host={host} />
+            </div>
           </div>
         </>
       ) : (

@@ -10,10 +10,10 @@ import { Pager, pagingOf, Table, type TableColumn } from '../widgets/table.js';
 import { figure, Value, When } from '../widgets/words.js';
 
 const MODES: Record<string, string> = {
-  daily: 'Not yet collected that day',
-  force: 'All selected',
-  'retry-failed': 'Failed before',
-  'catch-up': 'Missed the schedule',
+  daily: 'Daily',
+  force: 'Forced',
+  'retry-failed': 'Retry',
+  'catch-up': 'Catch-up',
 };
 
 function result({ result, counts }: RunSummary): Child {
@@ -39,7 +39,7 @@ export const RunsPage: FC<{ view: View }> = ({ view }) => {
   const columns: TableColumn<RunSummary>[] = [
     { title: 'Began', cell: ({ startedAt }) => <When view={view} time={startedAt} /> },
     { title: 'Result', cell: result },
-    { title: 'Hosts tried', kind: 'wide', cell: ({ mode }) => MODES[mode] ?? mode },
+    { title: 'Kind', kind: 'wide', cell: ({ mode }) => MODES[mode] ?? mode },
     tally('collected'),
     tally('failed', 'wide'),
     tally('interrupted', 'wide'),
@@ -48,7 +48,11 @@ export const RunsPage: FC<{ view: View }> = ({ view }) => {
     {
       title: 'Run ID',
       kind: 'number soft widest',
-      cell: ({ runId }) => <span class="mono">{runId}</span>,
+      cell: ({ runId }) => (
+        <span class="mono" title={runId}>
+          {runId.slice(0, 8)}
+        </span>
+      ),
     },
   ];
   return (

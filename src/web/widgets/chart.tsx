@@ -39,7 +39,9 @@ export const DaysChart: FC<{ days: DayTotal[] }> = ({ days }) => {
   );
   const bars = days.map((total, index) => {
     const place = { x: percent((index + 0.12) / days.length), width: percent(0.76 / days.length) };
-    const [good, bad] = [heightOf(total.collected), heightOf(total.failed)];
+    const bad = heightOf(total.failed);
+    const good =
+      total.collected && Math.max(LEAST_BAR, heightOf(total.collected + total.failed) - bad);
     const daysAgo = days.length - 1 - index;
     return (
       <g>
@@ -78,8 +80,16 @@ export const DaysChart: FC<{ days: DayTotal[] }> = ({ days }) => {
   );
 };
 
+function rounded(share: number): string {
+  if (share < 0.01) return '<1%';
+  return share > 0.99 && share < 1 ? '>99%' : `${Math.round(share * 100)}%`;
+}
+
 export const Meter: FC<{ share: number }> = ({ share }) => (
-  <svg class="meter" aria-hidden="true">
-    <rect class="collected" width={percent(Math.max(share, 0.015))} height="8" rx="2" />
-  </svg>
+  <span class="meter">
+    <svg aria-hidden="true">
+      <rect class="collected" width={percent(Math.max(share, 0.01))} height="8" />
+    </svg>
+    <span>{rounded(share)}</span>
+  </span>
 );

@@ -21,12 +21,14 @@ interface TableProps<Item> {
   items: Item[];
   /** Whether a row belongs with the one above it. */
   continues?: (item: Item) => boolean;
+  /** On a phone, each row folds into lines. */
+  stacked?: boolean;
 }
 
-export function Table<Item>({ columns, items, continues }: TableProps<Item>): JSX.Element {
+export function Table<Item>({ columns, items, continues, stacked }: TableProps<Item>): JSX.Element {
   return (
     <div class="scroll">
-      <table>
+      <table class={stacked ? 'stacked' : undefined}>
         <thead>
           <tr>
             {columns.map(({ title, kind, sorted }) => (
@@ -50,15 +52,13 @@ export function Table<Item>({ columns, items, continues }: TableProps<Item>): JS
   );
 }
 
-const IDENTIFIERS = new Set(['serial', 'mac', 'device', 'busInfo']);
-
 /** A column of a report. */
 export function reportColumn({ key, title, type }: Column, kind = ''): TableColumn<Row> {
   return {
     title,
     kind: isNumeric(type) ? `number ${kind}` : kind,
     cell: ({ [key]: value }) =>
-      IDENTIFIERS.has(key) && value ? (
+      key === 'serial' && value ? (
         <span class="mono">{value}</span>
       ) : (
         <Value of={value} type={type} />

@@ -10,7 +10,7 @@ export async function run({ config }: Invocation): Promise<number> {
   const { logger, close } = await openLog(config);
   try {
     const runner = new Runner(config, logger);
-    const web = await startWeb({ runner, logger });
+    const web = await startWeb({ runner, logger, eager: true });
     if (!signal.aborted) await once(signal, 'abort');
     await Promise.all([web.close(), runner.stop()]);
     return EXIT.ok;

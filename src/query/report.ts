@@ -45,9 +45,10 @@ function whereSql(
   if (hosts)
     conditions.push(`host.name IN (SELECT value FROM json_each(${bind(JSON.stringify(hosts))}))`);
   if (search?.trim()) {
-    const [plain = '', asMac = ''] = needlesOf(search).map(bind);
-    conditions.push(`(instr(lower(host.name), ${plain}) OR (SELECT instr(terms, ${plain}) OR instr(terms, ${asMac})
-      FROM snapshot WHERE snapshot.id = machine.snapshot_id))`);
+    const needles = [...new Set(needlesOf(search))].map(bind);
+    const inTerms = needles.map((needle) => `instr(terms, ${needle})`).join(' OR ');
+    conditions.push(`(instr(lower(host.name), ${needles[0] ?? ''})
+      OR (SELECT ${inTerms} FROM snapshot WHERE snapshot.id = machine.snapshot_id))`);
   }
   return ['retired_at IS NULL', ...conditions].join(' AND ');
 }

@@ -20,7 +20,7 @@ function attachment(body: string | Buffer, type: string, fileName: string): Resp
 export const downloads = new Hono<Reading>()
   .get('/metrics', async (c) => {
     const { gatherMetrics, METRICS_CONTENT_TYPE } = await import('../observe/metrics.js');
-    const registry = read(c, ({ reader, moment }) => gatherMetrics(reader, moment));
+    const registry = read(c, (view) => gatherMetrics(view.reader, view.moment, view.zones));
     return c.body(await registry.metrics(), 200, { 'content-type': METRICS_CONTENT_TYPE });
   })
   .get('/hosts.csv', async (c) => {

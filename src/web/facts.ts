@@ -1,11 +1,12 @@
 // What a page and its API route both show.
 import { dayOf } from '../collector/plan.js';
-import { MACHINES, PARTS, type Table } from '../query/columns.js';
+import { ALL_HOSTS, MACHINES, PARTS, type Table } from '../query/columns.js';
 import { reportTotals, runReport, type Report, type Row } from '../query/report.js';
 import { dayTotals, type DayTotal } from '../query/runs.js';
 import { hostStatus, type HostStatus } from '../query/status.js';
 import { isoTime } from '../text/time.js';
 import { DAY } from '../text/units.js';
+import { hostQuery } from './params.js';
 import { Problem } from './problem.js';
 import type { View } from './site.js';
 
@@ -23,6 +24,19 @@ export function recentDays({ reader, moment, timezone }: View): DayTotal[] {
 
 export function fleetTotals({ reader, moment }: View): Row {
   return reportTotals(reader, moment, MACHINES, {});
+}
+
+/** Names alone, so that one search gives both the total and the page. */
+export function matchingHosts(view: View): string[] {
+  const query = { ...hostQuery(view), columns: ['host'] };
+  return runReport(view.reader, view.moment, ALL_HOSTS, query).rows.map(({ host }) => String(host));
+}
+
+/** In the order given. */
+export function rowsOfHosts({ reader, moment }: View, hosts: string[]): Row[] {
+  const { rows } = runReport(reader, moment, ALL_HOSTS, { hosts });
+  const byName = new Map(rows.map((row) => [row.host, row]));
+  return hosts.map((host) => byName.get(host)).filter((row) => row !== undefined);
 }
 
 export function knownHost({ reader, moment }: View, name: string): HostStatus {

@@ -2,17 +2,19 @@
 import { Hono, type Context } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import type { Logger } from 'pino';
+import type { Config } from '../config/load.js';
 import type { Runner } from '../daemon/runner.js';
 import { logError } from '../observe/log.js';
 import { momentOf } from '../query/status.js';
 import { zoneStatuses, type Zones } from '../query/zones.js';
-import { formatBytes, SECOND } from '../text/units.js';
+import { formatBytes } from '../text/units.js';
 import { neverStored, strictHeaders } from './access/headers.js';
 import { refuseCrossSiteWrites, refuseForeignHosts } from './access/origin.js';
 import { tokenGate } from './access/sign-in.js';
 import { problemPage, signInPage } from './pages/refusals.js';
 import { expectedProblem, Problem, PROBLEM_STATUS } from './problem.js';
 import type { ReadingThread } from './reading-thread.js';
+import type { Site } from './site.js';
 import { hasInventory, runStarting } from './start-run.js';
 
 export interface FrontOptions {
@@ -25,17 +27,17 @@ export interface FrontOptions {
 }
 
 const MAX_BODY_BYTES = 2 ** 20;
-const ZONES_KEPT_MS = 5 * SECOND;
 const SHOWS_ZONES = new Set(['/', '/api/v1/zones', '/metrics']);
 
-/** Many requests share one question to Redis. */
-function recentZones(runner: Runner): () => Promise<Zones> {
-  let latest: { at: number; zones: Promise<Zones> } | undefined;
-  return () => {
-    const at = performance.now();
-    if (!latest || at - latest.at > ZONES_KEPT_MS)
-      latest = { at, zones: zoneStatuses(runner.config) };
-    return latest.zones;
+export function siteOf(config: Config, hasToken: boolean, zones?: Zones): Site {
+  const { dataDir, timezone } = config.settings;
+  return {
+    dataDir,
+    timezone,
+    moment: momentOf(config),
+    hasInventory: hasInventory(config),
+    hasToken,
+    zones,
   };
 }
 
@@ -55,7 +57,6 @@ function tooLarge(): never {
 }
 
 export function frontApp({ runner, logger, thread, token, localName }: FrontOptions): Hono {
-  const zones = recentZones(runner);
   const app = new Hono().use(strictHeaders, neverStored);
   if (localName) app.use(refuseForeignHosts(localName));
   return app
@@ -66,14 +67,8 @@ export function frontApp({ runner, logger, thread, token, localName }: FrontOpti
     .route('/', runStarting(runner))
     .get('*', async (c) => {
       const { config } = runner;
-      const site = {
-        dataDir: config.settings.dataDir,
-        timezone: config.settings.timezone,
-        hasInventory: hasInventory(config),
-        hasToken: token() !== undefined,
-        zones: SHOWS_ZONES.has(c.req.path) ? await zones() : undefined,
-        moment: momentOf(config),
-      };
+      const zones = SHOWS_ZONES.has(c.req.path) ? await zoneStatuses(config) : undefined;
+      const site = siteOf(config, token() !== undefined, zones);
       return thread.ask({ url: c.req.url, site }, c.req.raw.signal);
     })
     .notFound((c) => {

@@ -1,6 +1,6 @@
 // Query parameters, which mean the same on a page and in the API.
 import type { ChangeQuery } from '../query/changes.js';
-import { ALL_HOSTS, PARTS } from '../query/columns.js';
+import { PARTS } from '../query/columns.js';
 import { hostsInGroup } from '../query/fleet.js';
 import { runReport, type Filter, type ReportQuery } from '../query/report.js';
 import { HOST_STATES } from '../query/status.js';
@@ -16,6 +16,15 @@ export const CHANGED_PARTS = ['system', 'board', 'firmware', 'cpu', 'memory', 'd
 
 export const PAGE_SIZE = { usual: 100, most: 1000 };
 const MOST_VALUES = 20;
+
+export interface Page {
+  limit: number;
+  offset: number;
+}
+
+export function pageOf<Item>(all: Item[], { limit, offset }: Page): Item[] {
+  return all.slice(offset, offset + limit);
+}
 
 export function oneOf<Word extends string>(
   name: string,
@@ -53,8 +62,8 @@ function namedHosts({ reader, moment, params }: View): string[] | undefined {
   const hosts = group === null ? undefined : hostsInGroup(reader, group);
   const where = few('disk', params.getAll('disk'));
   if (where.length === 0) return hosts;
-  const { rows } = runReport(reader, moment, PARTS.disks, { hosts, where, columns: ['host'] });
-  return [...new Set(rows.map(({ host }) => String(host)))];
+  const query = { hosts, where, groupBy: ['host'], columns: ['host'] };
+  return runReport(reader, moment, PARTS.disks, query).rows.map(({ host }) => String(host));
 }
 
 export function hostQuery(view: View): Filter & Pick<ReportQuery, 'sort'> {
@@ -70,11 +79,6 @@ export function hostQuery(view: View): Filter & Pick<ReportQuery, 'sort'> {
     search: params.get('q') ?? undefined,
     sort: few('sort', params.get('sort')?.split(',') ?? []),
   };
-}
-
-export function countHosts({ reader, moment }: View, { hosts, where, search }: Filter): number {
-  const query = { hosts, where, search, groupBy: [], columns: ['count'] };
-  return Number(runReport(reader, moment, ALL_HOSTS, query).rows[0]?.count);
 }
 
 export function changeQuery({ params, moment }: View): ChangeQuery {

@@ -26,12 +26,13 @@ export class ReadingThread {
   // The queue is kept here, so that a question can still be dropped when its asker has left.
   private readonly inTurn = pLimit(1);
 
-  async ask(question: Question, left: AbortSignal): Promise<Response> {
+  async ask(question: Question, left?: AbortSignal): Promise<Response> {
     if (this.inTurn.pendingCount >= MAX_WAITING) {
       throw new Problem('unavailable', 'Too many requests are waiting. Try again in a moment.');
     }
     const answer = await this.inTurn(async () => {
-      if (this.closed || left.aborted) throw new Problem('unavailable', 'The request was dropped.');
+      if (this.closed || left?.aborted)
+        throw new Problem('unavailable', 'The request was dropped.');
       const worker = (this.worker ??= this.start());
       worker.postMessage(question);
       return ((await once(worker, 'message')) as [Answer])[0];
@@ -39,6 +40,11 @@ export class ReadingThread {
     if ('bug' in answer) throw answer.bug;
     if ('problem' in answer) throw new Problem(answer.problem, answer.message);
     return new Response(answer.body, answer);
+  }
+
+  /** Whatever goes wrong here is reported when someone asks in earnest. */
+  async warmUp(site: Site): Promise<void> {
+    await this.ask({ url: 'http://localhost/', site }).catch(() => undefined);
   }
 
   async close(): Promise<void> {

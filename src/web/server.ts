@@ -9,12 +9,14 @@ import { Fatal } from '../fatal.js';
 import { errorCode, errorText } from '../text/system-error.js';
 import { isLoopback } from './access/origin.js';
 import { tokenInForce } from './access/token.js';
-import { frontApp } from './front.js';
+import { frontApp, siteOf } from './front.js';
 import { ReadingThread } from './reading-thread.js';
 
 export interface WebOptions {
   runner: Runner;
   logger: Logger;
+  /** Load the pages' code at once. Otherwise the first page waits for that. */
+  eager?: boolean;
 }
 
 export interface Web {
@@ -39,7 +41,7 @@ function urlOf(server: Server): string {
 }
 
 /** Serves the pages, the API and the metrics. Throws `Fatal` if it cannot or must not listen. */
-export async function startWeb({ runner, logger }: WebOptions): Promise<Web> {
+export async function startWeb({ runner, logger, eager }: WebOptions): Promise<Web> {
   const { listen } = runner.config.settings;
   if (listen === 'off') {
     throw new Fatal('config', 'There is nothing to serve with --listen off. Give an address.');
@@ -58,6 +60,7 @@ export async function startWeb({ runner, logger }: WebOptions): Promise<Web> {
   const listener = getRequestListener(app.fetch, { overrideGlobalObjects: false });
   const server = createServer((request, response) => void listener(request, response));
   await once(server.listen(listen.port, address), 'listening').catch(refuse);
+  if (eager) await thread.warmUp(siteOf(runner.config, false));
   server.on('error', (error) =>
     logger.warn({ event: 'notice' }, `Cannot accept a connection: ${errorText(error)}.`),
   );

@@ -1,19 +1,17 @@
 import { Hono, type Context } from 'hono';
 import { countChanges, listChanges } from '../../query/changes.js';
-import { ALL_HOSTS } from '../../query/columns.js';
 import { failureCauses, latestRun, runById, stateCounts } from '../../query/fleet.js';
 import { currentHardware, hardwareStates } from '../../query/history.js';
-import { runReport, type ReportQuery } from '../../query/report.js';
 import { countRuns, listRuns, recentAttempts } from '../../query/runs.js';
 import { fleetTotals, grouped, GROUPING_NAMES, knownHost, recentDays } from '../facts.js';
-import { changeQuery, countHosts, hostQuery, integerParam, oneOf } from '../params.js';
+import { matchingHosts, rowsOfHosts } from '../facts.js';
+import { changeQuery, integerParam, oneOf, pageOf, type Page } from '../params.js';
 import { CHANGE_FILTERS, HOST_FILTERS, PAGE_SIZE } from '../params.js';
 import { Problem } from '../problem.js';
 import { read, type Reading, type View } from '../site.js';
 
 const ATTEMPTS = 20;
 
-type Page = NonNullable<ReportQuery['page']>;
 type Lister = (view: View, page: Page) => { total: number; items: object[] };
 
 function paged(c: Context<Reading>, filters: string[], list: Lister): Response {
@@ -28,21 +26,16 @@ function paged(c: Context<Reading>, filters: string[], list: Lister): Response {
   });
 }
 
-function sliced(all: object[], { limit, offset }: Page): ReturnType<Lister> {
-  return { total: all.length, items: all.slice(offset, offset + limit) };
-}
-
 /** The fields of `report --json` and those of `status --json`. */
-function hostItems(view: View, query: ReportQuery): object[] {
-  const { rows } = runReport(view.reader, view.moment, ALL_HOSTS, query);
-  return rows.map((row) => ({ ...row, ...knownHost(view, String(row.host)) }));
+function hostItems(view: View, hosts: string[]): object[] {
+  return rowsOfHosts(view, hosts).map((row) => ({ ...row, ...knownHost(view, String(row.host)) }));
 }
 
 function hostDetail(view: View, name: string): object {
   const { reader } = view;
   return {
     ...knownHost(view, name),
-    ...hostItems(view, { hosts: [name] })[0],
+    ...rowsOfHosts(view, [name])[0],
     hardware: currentHardware(reader, name) ?? null,
     history: hardwareStates(reader, name),
     attempts: recentAttempts(reader, name, ATTEMPTS),
@@ -64,14 +57,17 @@ export const api = new Hono<Reading>()
   .get('/summary', (c) => c.json(read(c, summary)))
   .get('/hosts', (c) =>
     paged(c, [...HOST_FILTERS, 'sort'], (view, page) => {
-      const query = hostQuery(view);
-      return { total: countHosts(view, query), items: hostItems(view, { ...query, page }) };
+      const hosts = matchingHosts(view);
+      return { total: hosts.length, items: hostItems(view, pageOf(hosts, page)) };
     }),
   )
   .get('/hosts/:name', (c) => c.json(read(c, (view) => hostDetail(view, c.req.param('name')))))
   .get('/hardware/:grouping', (c) => {
     const name = oneOf('grouping', c.req.param('grouping'), GROUPING_NAMES);
-    return paged(c, [], (view, page) => sliced(grouped(view, name).rows, page));
+    return paged(c, [], (view, page) => {
+      const { rows } = grouped(view, name);
+      return { total: rows.length, items: pageOf(rows, page) };
+    });
   })
   .get('/changes', (c) =>
     paged(c, CHANGE_FILTERS, (view, page) => {

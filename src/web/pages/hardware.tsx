@@ -3,6 +3,7 @@ import { findColumn } from '../../query/columns.js';
 import type { Report, Row } from '../../query/report.js';
 import { counted } from '../../text/printable.js';
 import { grouped, type Grouping } from '../facts.js';
+import { pageOf } from '../params.js';
 import type { View } from '../site.js';
 import { Meter } from '../widgets/chart.js';
 import { conditionsOf, hostsWith } from '../widgets/links.js';
@@ -60,7 +61,7 @@ function shares(rows: Row[], { version }: Section): (row: Row) => number {
 const Group: FC<{ view: View; section: Section; report: Report }> = ({ view, section, report }) => {
   const { name, title, version, counts, filter, sums } = section;
   const paging = pagingOf(view, report.rows.length, `${name}Page`);
-  const rows = report.rows.slice(paging.offset, paging.offset + paging.limit);
+  const rows = pageOf(report.rows, paging);
   const shareOf = shares(report.rows, section);
   const continues = (row: Row): boolean => {
     const above = rows[rows.indexOf(row) - 1];

@@ -4,7 +4,8 @@ import { groupNames } from '../../query/fleet.js';
 import { runReport, type Row } from '../../query/report.js';
 import { HOST_STATES, type HostState } from '../../query/status.js';
 import { counted } from '../../text/printable.js';
-import { countHosts, hostQuery } from '../params.js';
+import { matchingHosts, rowsOfHosts } from '../facts.js';
+import { pageOf } from '../params.js';
 import type { View } from '../site.js';
 import { SEARCH_HINT } from '../widgets/frame.js';
 import { HostLink, linkTo } from '../widgets/links.js';
@@ -129,14 +130,9 @@ const Filters: FC<{ view: View; narrowed: boolean }> = ({ view, narrowed }) => {
 };
 
 export const HostList: FC<{ view: View; narrowed: boolean }> = ({ view, narrowed }) => {
-  const query = hostQuery(view);
-  const paging = pagingOf(view, countHosts(view, query));
-  const columns = Object.keys(SHOWN);
-  const { rows } = runReport(view.reader, view.moment, ALL_HOSTS, {
-    ...query,
-    columns,
-    page: paging,
-  });
+  const hosts = matchingHosts(view);
+  const paging = pagingOf(view, hosts.length);
+  const rows = rowsOfHosts(view, pageOf(hosts, paging));
   const anchor = narrowed ? '' : '#hosts';
   const csv = linkTo({ ...view, path: '/hosts.csv' }, { page: undefined });
   return (

@@ -3,7 +3,7 @@ import type { JSX } from 'hono/jsx/jsx-runtime';
 import type { Column } from '../../query/columns.js';
 import { isNumeric } from '../../query/format.js';
 import type { Row } from '../../query/report.js';
-import { integerParam } from '../params.js';
+import { integerParam, type Page } from '../params.js';
 import type { View } from '../site.js';
 import { linkTo } from './links.js';
 import { figure, Value } from './words.js';
@@ -66,9 +66,7 @@ export function reportColumn({ key, title, type }: Column, kind = ''): TableColu
   };
 }
 
-export interface Paging {
-  limit: number;
-  offset: number;
+export interface Paging extends Page {
   total: number;
   /** The parameter that holds the page's number. */
   name: string;

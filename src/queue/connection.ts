@@ -36,9 +36,11 @@ export function unusable(endpoint: Endpoint, error: unknown): Fatal {
   const { label, options } = endpoint;
   if (/^(NOAUTH|WRONGPASS|ERR invalid password)/.test(errorText(error))) {
     const cause = options.password === undefined ? 'wants a password' : 'refused the password';
+    const padded =
+      options.password?.trim() === options.password ? '' : ', spaces around it included';
     return new Fatal(
       'config',
-      `Redis at ${label} ${cause}. Check --queue-password-file, and the user in the queue's URL.`,
+      `Redis at ${label} ${cause}${padded}. Check --queue-password-file, and the user in the queue's URL.`,
     );
   }
   const advice = /CERT|SIGNATURE/.test(errorCode(error) ?? '')

@@ -44,6 +44,8 @@ describe.concurrent('connecting', () => {
       kind: 'config',
       message: expect.stringContaining('refused the password'),
     });
+    const queuePasswordFile = join(scratch({ padded: 'right \n' }), 'padded');
+    await expect(dial({ queue, queueCaFile, queuePasswordFile })).rejects.toThrow('spaces around');
     await expect(dial({ queue })).rejects.toThrow(/self-signed certificate.*--queue-ca-file/);
   });
 

@@ -1,0 +1,109 @@
+// Installs the package outside the checkout, as users do. `npm run test:package` runs this.
+// It needs the npm registry and a compiler, so it is not part of `npm test`.
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import * as fs from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { after, before, test } from 'node:test';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+
+const checkout = fileURLToPath(new URL('../..', import.meta.url));
+const work = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'hwcensus-package-')));
+after(() => fs.rmSync(work, { recursive: true, force: true }));
+
+function folder(name) {
+  fs.mkdirSync(join(work, name));
+  return join(work, name);
+}
+
+// `npm run` passes on settings that belong to the checkout.
+const OF_CHECKOUT = /^npm_(package_|lifecycle_|config_(local_prefix|allow_scripts)$)/;
+const buildEnv = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_CHECKOUT.test(name))),
+  // Where SQLite must be compiled, optimising it takes most of the time and proves nothing here.
+  ...{ CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: 'max' },
+  // With a base folder, ccache misses whenever the depth of the installation differs.
+  CCACHE_BASEDIR: undefined,
+  npm_config_prefer_offline: 'true',
+};
+const userEnv = { PATH: process.env.PATH, HOME: folder('home'), HWCENSUS_CONFIG: 'none' };
+
+async function run(cwd, env, program, ...args) {
+  try {
+    return (await promisify(execFile)(program, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
+  }
+}
+const npm = (cwd, ...args) => run(cwd, buildEnv, 'npm', ...args);
+const asUser = (...command) => run(work, userEnv, ...command);
+
+/** The working tree as a repository of its own, so that uncommitted changes are tested too. */
+const repository = folder('repository');
+before(async () => {
+  const listed = await run(checkout, process.env, 'git', 'ls-files', '-zco', '--exclude-standard');
+  for (const path of listed.split('\0').filter(Boolean)) {
+    if (fs.existsSync(join(checkout, path))) fs.cpSync(join(checkout, path), join(repository, path));
+  }
+  const git = (...args) => run(repository, userEnv, 'git', ...args);
+  await git('init', '--quiet');
+  await git('add', '--all');
+  await git('-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '-qm', 'Test');
+});
+
+async function checkInstallation(prefix) {
+  const root = join(prefix, 'lib/node_modules/hwcensus');
+  const hwcensus = join(prefix, 'bin/hwcensus');
+  assert.deepEqual(fs.readdirSync(root).filter((name) => name !== 'README.md').sort(), ['LICENSE', 'config', 'dist', 'node_modules', 'package.json']);
+  assert.equal(fs.existsSync(join(root, 'node_modules/typescript')), false);
+  assert.match(await asUser(hwcensus, 'demo'), /DIMM.* removed/);
+
+  await asUser(hwcensus, 'init', '--units', join(prefix, 'units'));
+  const unit = fs.readFileSync(join(prefix, 'units/hwcensus.service'), 'utf8');
+  assert.ok(unit.includes(` ${root}/dist/cli/main.js daemon `), unit);
+}
+
+const packed = join(work, 'packed');
+
+test("npm pack's file holds only what is needed, and runs the demo once installed", async () => {
+  fs.symlinkSync(join(checkout, 'node_modules'), join(repository, 'node_modules'));
+  const [{ filename, files }] = JSON.parse(await npm(repository, 'pack', '--json'));
+  const paths = files.map(({ path }) => path);
+  const needed = /^(dist\/.*\.(js|d\.ts)|config\/.*|package\.json|README\.md|LICENSE)$/;
+  assert.deepEqual(paths.filter((path) => !needed.test(path)), []);
+  const shipped = (await run(repository, userEnv, 'git', 'ls-files', 'config')).trim().split('\n');
+  assert.deepEqual(paths.filter((path) => path.startsWith('config/')).sort(), shipped.sort());
+
+  await npm(repository, 'install', '--global', '--prefix', packed, `./${filename}`);
+  await checkInstallation(packed);
+});
+
+test('a program that embeds it passes a strict type check, and runs', async () => {
+  const app = folder('app');
+  fs.mkdirSync(join(app, 'node_modules/@types'), { recursive: true });
+  fs.symlinkSync(join(packed, 'lib/node_modules/hwcensus'), join(app, 'node_modules/hwcensus'));
+  fs.symlinkSync(join(checkout, 'node_modules/@types/node'), join(app, 'node_modules/@types/node'));
+  fs.copyFileSync(join(checkout, 'test/package/consumer.mts'), join(app, 'consumer.mts'));
+  const node = (...args) => run(app, userEnv, process.execPath, ...args);
+  const tsc = join(checkout, 'node_modules/typescript/bin/tsc');
+  await node(tsc, '--strict', '--module', 'nodenext', '--types', 'node', 'consumer.mts');
+
+  const { sampleDump } = await import(pathToFileURL(join(repository, 'dist/demo/machines.js')));
+  fs.writeFileSync(join(app, 'dump.json'), sampleDump({ name: 'web01', dimms: 6 }));
+  await asUser(join(checkout, '.tools/bin/ssh-keygen'), '-q', '-t', 'ed25519', '-N', '', '-f', join(app, 'key'));
+  const server = createServer((socket) => socket.destroy()).unref();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const printed = await node('consumer.mjs', 'dump.json', `127.0.0.1:${server.address().port}`, 'key');
+  assert.deepEqual(JSON.parse(printed), { dimms: 6, codes: ['disconnected'], mistake: 'usage' });
+});
+
+test('installed from a git URL, it builds itself and runs the demo', async () => {
+  const prefix = join(work, 'cloned');
+  const url = `git+${pathToFileURL(repository)}`;
+  await npm(work, 'install', '--global', '--install-links', '--prefix', prefix, url);
+  await checkInstallation(prefix);
+});

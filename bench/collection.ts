@@ -97,8 +97,9 @@ export function benchSilent() {
         await untilHealthyAreDone(fleet, healthy, 0),
         await untilHealthyAreDone(fleet, mixed, 2),
       ];
-      if (among.healthy !== healthy.length)
+      if (among.healthy !== healthy.length) {
         throw new Error(`only ${among.healthy} healthy hosts were collected`);
+      }
       rounds.push({ alone: alone.seconds, among: among.seconds });
     }
     silent.close();

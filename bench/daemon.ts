@@ -49,12 +49,11 @@ export function benchDaemon() {
     await ended;
     checkArrived(cwd, 5);
     return jsonLines(stdout()).map(({ heapUsed, rss, descriptors, timers }, index) => ({
-      ...{
-        runs: SAMPLED_RUNS[index],
-        heap: `${(heapUsed / 1e6).toFixed(1)} MB`,
-        resident: megabytes(rss),
-      },
-      ...{ descriptors, timers },
+      runs: SAMPLED_RUNS[index],
+      heap: `${(heapUsed / 1e6).toFixed(1)} MB`,
+      resident: megabytes(rss),
+      descriptors,
+      timers,
     }));
   });
 }

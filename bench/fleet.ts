@@ -35,15 +35,15 @@ export async function withFleet<Result>(work: (fleet: Fleet) => Promise<Result>)
       known_hosts: hosts.map((host) => `[${host}]:${port} ${sshd.hostKeys[0]}\n`).join(''),
     });
     const options = {
-      ...{
-        User: sshd.user,
-        Port: port,
-        IdentityFile: sshd.identity,
-        IdentitiesOnly: 'yes',
-        BatchMode: 'yes',
-      },
-      ...{ UserKnownHostsFile: join(folder, 'known_hosts'), UpdateHostKeys: 'no' },
-      ...{ KexAlgorithms: 'curve25519-sha256', Ciphers: 'aes128-gcm@openssh.com' },
+      User: sshd.user,
+      Port: port,
+      IdentityFile: sshd.identity,
+      IdentitiesOnly: 'yes',
+      BatchMode: 'yes',
+      UserKnownHostsFile: join(folder, 'known_hosts'),
+      UpdateHostKeys: 'no',
+      KexAlgorithms: 'curve25519-sha256',
+      Ciphers: 'aes128-gcm@openssh.com',
     };
     writeFileSync(
       join(folder, 'ssh_config'),
@@ -81,6 +81,7 @@ export function checkArrived(workspace: string, count: number): void {
   const copies = readdirSync(join(workspace, 'out'), { recursive: true })
     .map((name) => join(workspace, 'out', String(name)))
     .filter((path) => statSync(path).size === DUMP.length && readFileSync(path).equals(DUMP));
-  if (copies.length !== count)
+  if (copies.length !== count) {
     throw new Error(`${copies.length} of ${count} dumps arrived in ${workspace}`);
+  }
 }

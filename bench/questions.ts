@@ -14,8 +14,9 @@ export async function benchStart() {
     'the same, with a config file': hwcensus('status', '-c', config),
   };
   const walls: Record<string, number> = {};
-  for (const [name, command] of Object.entries(commands))
+  for (const [name, command] of Object.entries(commands)) {
     walls[name] = await medianWall(command, 21);
+  }
   return Object.entries(walls).map(([command, wall]) => ({
     command,
     ms: Math.round(wall * 1000),

@@ -1,9 +1,8 @@
 // The coordinator's cost per host: the built `collect`, a real Redis, and real workers whose
-// fetch answers from memory.   npx tsx bench/queue.ts [HOSTS]
+// fetch answers from memory.
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import { loadConfig } from '../src/config/load.js';
 import { sampleDump } from '../src/demo/machines.js';
@@ -12,17 +11,7 @@ import { startWorker, type RunningWorker } from '../src/queue/worker.js';
 import { HOUR } from '../src/text/units.js';
 import { runCli } from '../test/support/cli.js';
 import { startRedis } from '../test/support/redis.js';
-
-export interface QueueFigures {
-  /** User and system time of the whole process, its start included. */
-  coordinatorCpuMsPerHost: number;
-  /** The fleet that one core can coordinate in an hour, at that cost. */
-  hostsPerHour: number;
-  wallSeconds: number;
-  redisPeakBytes: number;
-  redisEndBytes: number;
-  coordinatorMaxRssBytes: number;
-}
+import { megabytes } from './measure.js';
 
 const WORKERS = 2;
 const ZONE = 'bench';
@@ -43,7 +32,7 @@ function usageHook(file: string): string {
   return `--import=data:text/javascript,${encodeURIComponent(source)}`;
 }
 
-export async function benchQueue(hosts: number): Promise<QueueFigures> {
+async function coordinate(hosts: number) {
   const folder = mkdtempSync(join(tmpdir(), 'hwcensus-bench-'));
   const usageFile = join(folder, 'usage.json');
   const redis = await startRedis();
@@ -73,14 +62,15 @@ export async function benchQueue(hosts: number): Promise<QueueFigures> {
       throw new Error(`Not every host was collected:\n${ended.stderr.slice(-2000)}`);
     }
     const usage = JSON.parse(readFileSync(usageFile, 'utf8')) as NodeJS.ResourceUsage;
-    const coordinatorCpuMsPerHost = (usage.userCPUTime + usage.systemCPUTime) / 1000 / hosts;
+    const cpuMsPerHost = (usage.userCPUTime + usage.systemCPUTime) / 1000 / hosts;
     return {
-      coordinatorCpuMsPerHost,
-      hostsPerHour: Math.floor(HOUR / coordinatorCpuMsPerHost),
-      wallSeconds,
-      redisPeakBytes: await redis.info('used_memory_peak'),
-      redisEndBytes: await redis.info('used_memory'),
-      coordinatorMaxRssBytes: usage.maxRSS * 1024,
+      hosts,
+      'wall, s': wallSeconds.toFixed(1),
+      'CPU per host, ms': cpuMsPerHost.toFixed(1),
+      'hosts per hour of CPU': Math.floor(HOUR / cpuMsPerHost),
+      resident: megabytes(usage.maxRSS * 1024),
+      "Redis's peak": `${((await redis.info('used_memory_peak')) / 1e6).toFixed(1)} MB`,
+      'at the end': `${((await redis.info('used_memory')) / 1e6).toFixed(1)} MB`,
     };
   } finally {
     await Promise.all(workers.map((worker) => worker.stop()));
@@ -89,6 +79,6 @@ export async function benchQueue(hosts: number): Promise<QueueFigures> {
   }
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  console.log(JSON.stringify(await benchQueue(Number(process.argv[2] ?? 10_000)), null, 2));
+export async function benchQueue() {
+  return [await coordinate(1000), await coordinate(10_000)];
 }

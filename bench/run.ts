@@ -10,6 +10,8 @@ import { benchLatency, benchScale, benchSilent } from './collection.js';
 import { benchDaemon } from './daemon.js';
 import { benchPeers } from './peers.js';
 import { benchQuestions, benchStart } from './questions.js';
+import { benchQueue } from './queue.js';
+import { benchPages, benchRunUnderPageLoad } from './web.js';
 
 const BENCHMARKS: Record<string, () => Promise<object[]>> = {
   peers: benchPeers,
@@ -18,6 +20,9 @@ const BENCHMARKS: Record<string, () => Promise<object[]>> = {
   scale: benchScale,
   start: benchStart,
   questions: benchQuestions,
+  pages: benchPages,
+  browsing: benchRunUnderPageLoad,
+  queue: benchQueue,
   daemon: benchDaemon,
 };
 
@@ -25,13 +30,12 @@ const BENCHMARKS: Record<string, () => Promise<object[]>> = {
 function runIsolated(): number {
   const HOME = mkdtempSync(join(tmpdir(), 'hwcensus-bench-'));
   const env = {
-    ...{
-      HOME,
-      PATH: `${TOOLS_FOLDER}${delimiter}${process.env.PATH}`,
-      LANG: 'C.UTF-8',
-      HWCENSUS_CONFIG: 'none',
-    },
-    ...{ BENCH_ISOLATED: '1', BENCH_ROUNDS: process.env.BENCH_ROUNDS },
+    HOME,
+    PATH: `${TOOLS_FOLDER}${delimiter}${process.env.PATH}`,
+    LANG: 'C.UTF-8',
+    HWCENSUS_CONFIG: 'none',
+    BENCH_ISOLATED: '1',
+    BENCH_ROUNDS: process.env.BENCH_ROUNDS,
   };
   const namespaces = process.getuid!() === 0 ? ['--net'] : ['--net', '--map-root-user'];
   const self = [process.execPath, ...process.execArgv, ...process.argv.slice(1)];

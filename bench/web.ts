@@ -3,11 +3,11 @@ import { writeFileSync, cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { sampleDump } from '../src/demo/machines.js';
 import { DemoServer, generateKey } from '../src/demo/server.js';
 import { startServe, type Served } from '../test/web/serve.js';
 import { hostName, storedFleet } from './fleet-data.js';
+import { median } from './measure.js';
 
 const HOSTS = 10_000;
 const LOADS = 15;
@@ -28,8 +28,6 @@ const PAGES = [
   '/api/v1/summary',
 ];
 
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1]!;
-
 async function timeToLoad(served: Served, page: string): Promise<number> {
   const start = performance.now();
   const reply = await served.get(page);
@@ -39,32 +37,23 @@ async function timeToLoad(served: Served, page: string): Promise<number> {
 }
 
 /** The first page finds every cache cold, so it has a row of its own. */
-export async function benchWeb(): Promise<{ page: string; medianMs: number; worstMs: number }[]> {
+export async function benchPages() {
   const served = await startServe(['--data-dir', await storedFleet(HOSTS)]);
   try {
     await timeToLoad(served, '/healthz');
     const first = await timeToLoad(served, '/');
-    const rows = [{ page: '/, the first after the start', medianMs: first, worstMs: first }];
+    const rows = [
+      { page: '/, the first after the start', 'median, ms': first, 'worst, ms': first },
+    ];
     for (const page of PAGES) {
       const times = [];
       for (let load = 0; load < LOADS; load++) times.push(await timeToLoad(served, page));
-      rows.push({ page, medianMs: median(times), worstMs: Math.max(...times) });
+      rows.push({ page, 'median, ms': median(times), 'worst, ms': Math.max(...times) });
     }
     return rows;
   } finally {
     await served.stop();
   }
-}
-
-export interface RunUnderLoad {
-  load: string;
-  /** The median of the rounds. */
-  runMs: number;
-  /** Against the run without page loads. */
-  slowdown: number;
-  pagesLoaded: number;
-  /** /healthz is answered on the run's own thread, so this is the longest that anything held it. */
-  worstHealthMs: number;
 }
 
 async function timeRun(served: Served, pauseMs: number | undefined) {
@@ -73,17 +62,21 @@ async function timeRun(served: Served, pauseMs: number | undefined) {
   const running = () => performance.now() < giveUpAt && !served.logged('run-finished', runId);
   let [pagesLoaded, worstHealthMs] = [0, 0];
   async function browse(pause: number) {
-    for (; running(); await sleep(pause))
+    for (; running(); await sleep(pause)) {
       await timeToLoad(served, PAGES[pagesLoaded++ % PAGES.length]!);
+    }
   }
+  // /healthz is answered on the run's own thread, so its worst time is the longest that anything held it.
   async function probe() {
-    for (; running(); await sleep(100))
+    for (; running(); await sleep(100)) {
       worstHealthMs = Math.max(worstHealthMs, await timeToLoad(served, '/healthz'));
+    }
   }
   await Promise.all([probe(), pauseMs === undefined || browse(pauseMs)]);
   const run = await served.json(`/api/v1/runs/${runId}`);
-  if (run.counts.collected !== RUN_HOSTS)
+  if (run.counts.collected !== RUN_HOSTS) {
     throw new Error(`the run fell short: ${JSON.stringify(run)}`);
+  }
   return {
     runMs: Date.parse(run.finishedAt) - Date.parse(run.startedAt),
     pagesLoaded,
@@ -107,7 +100,7 @@ function writeConfig(folder: string, key: string, port: number): string {
 }
 
 /** Runs of 300 hosts that `serve` makes itself, in a copy of the large folder, while pages load. */
-export async function benchRunUnderPageLoad(): Promise<RunUnderLoad[]> {
+export async function benchRunUnderPageLoad() {
   const loads = { none: undefined, 'a page a second': 1000, 'pages without a pause': 0 };
   const folder = mkdtempSync(join(tmpdir(), 'hwcensus-bench-web-'));
   const [key, dump] = [generateKey(), sampleDump({ name: 'run' })];
@@ -122,26 +115,22 @@ export async function benchRunUnderPageLoad(): Promise<RunUnderLoad[]> {
     await timeRun(served, 0);
     const timed: ({ load: string } & Awaited<ReturnType<typeof timeRun>>)[] = [];
     for (let round = 0; round < ROUNDS; round++) {
-      for (const [load, pauseMs] of Object.entries(loads))
+      for (const [load, pauseMs] of Object.entries(loads)) {
         timed.push({ load, ...(await timeRun(served, pauseMs)) });
+      }
     }
     const all = (load: string, field: 'runMs' | 'pagesLoaded' | 'worstHealthMs') =>
       timed.filter((run) => run.load === load).map((run) => run[field]);
     return Object.keys(loads).map((load) => ({
       load,
-      runMs: median(all(load, 'runMs')),
+      'run, ms': median(all(load, 'runMs')),
       slowdown: Number((median(all(load, 'runMs')) / median(all('none', 'runMs'))).toFixed(2)),
-      pagesLoaded: median(all(load, 'pagesLoaded')),
-      worstHealthMs: Math.max(...all(load, 'worstHealthMs')),
+      'pages loaded': median(all(load, 'pagesLoaded')),
+      'worst /healthz, ms': Math.max(...all(load, 'worstHealthMs')),
     }));
   } finally {
     await served?.stop();
     ssh.stop();
     rmSync(folder, { recursive: true, force: true });
   }
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  console.table(await benchWeb());
-  console.table(await benchRunUnderPageLoad());
 }

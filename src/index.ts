@@ -41,8 +41,9 @@ export async function collect(options: CollectOptions): Promise<RunResult> {
   const { hosts, settings = {}, signal, onEvent = () => undefined } = options;
   const known = SETTING_KEYS.filter((key) => key !== 'dryRun');
   const flags = Object.entries<unknown>(settings).map(([key, value]) => {
-    if (!known.includes(key as never))
+    if (!known.includes(key as never)) {
       throw new Fatal('usage', `${key} is not a setting.${didYouMean(key, known)}`);
+    }
     return [key, typeof value === 'number' ? String(value) : value] as const;
   });
   const config = await loadConfig(

@@ -65,8 +65,9 @@ export function closeWriter(db: Db): void {
 /** Reads the whole file, so it is too slow for the start of a run. */
 export function assertIntact(db: Db): void {
   const finding = db.pragma('integrity_check(1)', { simple: true }) as string;
-  if (finding !== 'ok')
+  if (finding !== 'ok') {
     throw new Database.SqliteError(finding.replace(/\s+/g, ' '), 'SQLITE_CORRUPT');
+  }
 }
 
 export function isDamage(error: unknown): boolean {

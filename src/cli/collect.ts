@@ -45,8 +45,9 @@ function summaryLines(result: RunResult, config: Config): string[] {
       `Skipped ${counted(counts.skipped, 'host')} already collected today. Add --force to collect again.`,
     );
   }
-  if (unfinished > 0)
+  if (unfinished > 0) {
     advice.push(`Add --retry-failed to try only the ${counted(unfinished, 'host')} left.`);
+  }
   const causes = causeLines(hosts.filter((host) => host.outcome === 'failed'));
   const gap =
     causes.length > 0 || (process.stderr.isTTY && counts.skipped < hosts.length) ? [''] : [];

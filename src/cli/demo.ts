@@ -38,8 +38,9 @@ const narrate = (text: string): void => print(['', paint('dim', `# ${text}`)]);
 async function tour(fleet: DemoFleet, shell: Shell): Promise<void> {
   async function show(command: string, expected: number = EXIT.ok): Promise<void> {
     const exitCode = await shell(command);
-    if (exitCode !== expected)
+    if (exitCode !== expected) {
       throw new Error(`the demo's "${command}" exited with ${exitCode ?? 'a signal'}`);
+    }
   }
   narrate(
     `${fleet.size} SSH servers are on loopback. Some are flaky, hung or down, or serve half a file.`,

@@ -19,8 +19,9 @@ export async function run({ args, options, config }: Invocation): Promise<number
   if (!before || !after) return EXIT.someFailed;
 
   for (const { file, hardware } of sides) {
-    if (hardware.partial)
+    if (hardware.partial) {
       remark(`${file} was made without root, so only what it can know is compared.`);
+    }
   }
   const changes = diffHardware(before.hardware, after.hardware);
   const host = hostOfAnyFile(after.file);

@@ -33,17 +33,19 @@ function toRow({
 
 export function run({ args: [text = ''], options, config }: Invocation): number {
   const { dataDir } = config.settings;
-  if (text.trim() === '')
+  if (text.trim() === '') {
     throw new Fatal('usage', 'Give a serial, a MAC or a model, or a part of one.');
+  }
   const { stays, empty } = readStore(dataDir, (reader) => ({
     stays: findParts(reader, text),
     empty: reader.db.memory,
   }));
   if (options.json) printJson(stays);
-  else if (stays.length > 0)
+  else if (stays.length > 0) {
     print(
       tableLines(['host', 'part', 'where', 'model', 'serial or mac', 'when'], stays.map(toRow)),
     );
+  }
   if (stays.length > 0) return EXIT.ok;
   remark(
     empty

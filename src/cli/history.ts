@@ -30,8 +30,9 @@ export async function run({
   const pick = await hostPicker(args, undefined);
   readStore(config.settings.dataDir, (reader) => {
     const [host = '', ...others] = pick(reader) ?? [];
-    if (others.length > 0)
+    if (others.length > 0) {
       throw new Fatal('usage', 'history takes one host. For several, use changes.');
+    }
     const states = hardwareStates(reader, host);
     if (options.print !== undefined) {
       const bytes = dumpOfState(reader, host, Number(options.print));
@@ -44,13 +45,14 @@ export async function run({
       printDump(options.original ? bytes : validDump(bytes, bytes.length).json);
     } else if (options.json) printJson(states);
     else if (states.length === 0) print(['No dump yet.']);
-    else
+    else {
       print(
         tableLines(
           [{ title: 'state', right: true }, 'first seen', 'last seen', 'what changed'],
           states.map(toRow),
         ),
       );
+    }
   });
   return EXIT.ok;
 }

@@ -30,8 +30,9 @@ function writeNew(path: string, text: string, overwrite: boolean): void {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text, { flag: overwrite ? 'w' : 'wx' });
   } catch (error) {
-    if (errorCode(error) === 'EEXIST')
+    if (errorCode(error) === 'EEXIST') {
       throw new Fatal('config', `${path} exists already. Add --overwrite to replace it.`);
+    }
     throw new Fatal(
       'storage',
       `Cannot write ${path}: ${errorText(error)}. Use sudo, or choose another place.`,

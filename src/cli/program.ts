@@ -18,8 +18,9 @@ function addSetting(command: Command, key: SettingKey, heading: string): void {
   const option = new Option(names.filter(Boolean).join(' '), text).helpGroup(`${heading}:`);
   command.addOption(repeatable ? option.argParser(appended) : option);
   // A switch that the config file turns on can be turned off again.
-  if (!type.placeholder)
+  if (!type.placeholder) {
     command.addOption(new Option(flagName(key).replace('--', '--no-')).hideHelp());
+  }
 }
 
 function addOptions(command: Command, spec: CommandSpec): void {

@@ -95,12 +95,13 @@ export async function run({ args: files, options, config }: Invocation<Options>)
     const [unseen, known] = [['collectedAt=null'], []].map((where) =>
       Number(reportTotals(reader, moment, ALL_HOSTS, { hosts, where }).count),
     );
-    if (unseen)
+    if (unseen) {
       remark(
         `Left out: ${counted(unseen, 'host')} with no dump yet. \`hwcensus status\` says why.`,
       );
-    else if (found === 0)
+    } else if (found === 0) {
       remark(known || hosts ? 'Nothing matches.' : nothingCollectedYet(settings.dataDir));
+    }
   }
 
   if (files.length === 0) {

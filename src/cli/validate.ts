@@ -21,8 +21,9 @@ export async function run({ args, options, config }: Invocation): Promise<number
       words = [machine, ...dump.warnings.map(({ code, message }) => `(${code}: ${message})`)];
     }
     const ok = !(dump instanceof Failure);
-    if (!options.json && !(ok && quiet))
+    if (!options.json && !(ok && quiet)) {
       print([`${verdict(ok)} ${printable(`${file}: ${words.join(' ')}`)}`]);
+    }
   }
   if (options.json) printJson(results);
   return results.every(({ valid }) => valid) ? EXIT.ok : EXIT.someFailed;

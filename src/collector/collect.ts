@@ -69,8 +69,12 @@ function tally(
   const counts = { collected: 0, skipped: 0, failed: 0, interrupted: 0 };
   const hosts = targets.map(({ name: host }): HostResult => {
     const result = resultOf.get(host) ?? {
-      ...{ host, outcome: 'skipped' as const, attempts: 0, durationMs: 0 },
-      ...{ lastGoodAt: lastGoodOf(plan, host), warnings: [] },
+      host,
+      outcome: 'skipped' as const,
+      attempts: 0,
+      durationMs: 0,
+      lastGoodAt: lastGoodOf(plan, host),
+      warnings: [],
     };
     counts[result.outcome]++;
     return result;
@@ -103,6 +107,7 @@ async function runLocked(request: RunRequest, writer: Writer): Promise<RunResult
           config: withinDescriptorLimit(config, toTry.length, notify),
           targets: toTry,
           notify,
+          signal: request.signal,
         })
       : NO_LANES;
 
@@ -121,7 +126,12 @@ async function runLocked(request: RunRequest, writer: Writer): Promise<RunResult
     emit({ type: 'run-started', runId, ...size });
     tried = await withStop(request.signal, (stop) => {
       const run: RunContext = {
-        ...{ runId, clock, stop, emit, ledger, laneOf: lanes.laneOf },
+        runId,
+        clock,
+        stop,
+        emit,
+        ledger,
+        laneOf: lanes.laneOf,
         keep: (target, fetched) => storeFetched(writer, target, fetched, clock.now()),
         lastGoodAt: (host) => lastGoodOf(plan, host),
         onCutShort: (host, attempt) => cutShort.set(host, attempt),

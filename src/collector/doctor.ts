@@ -118,8 +118,9 @@ async function examineWith(
     { name: 'any host', address: 'example.invalid', groups: [], settings: commonSettings(config) },
   ];
   const listed = await step(tell, 'hosts', async () => {
-    if (host === undefined && !inventory && config.hosts.length === 0)
+    if (host === undefined && !inventory && config.hosts.length === 0) {
       return 'none configured; name them, or use -i';
+    }
     targets = toTargets(
       config,
       await loadFleet(config, { names: host === undefined ? [] : [host], notify }),
@@ -131,8 +132,9 @@ async function examineWith(
         `${first.name}${others.length > 0 ? ` and ${others.length} more` : ''}: ${first.problem ?? ''}`,
       );
     }
-    if (host !== undefined && targets.length !== 1)
+    if (host !== undefined && targets.length !== 1) {
       throw new Fatal('usage', `${host} is ${counted(targets.length, 'host')}. Name one.`);
+    }
     return counted(targets.length, 'host');
   });
   const ready = await step(tell, 'credentials', async () => {

@@ -29,8 +29,9 @@ export async function storeFetched(
     const stale = staleness(modifiedAt, at, settings.maxAge);
     return { at, bytes, hardware, sourceModifiedAt: modifiedAt, warnings: [...stale, ...warnings] };
   } catch (error) {
-    if (error instanceof Failure && error.code === 'invalid')
+    if (error instanceof Failure && error.code === 'invalid') {
       await quarantine(writer.folder, name, bytes);
+    }
     throw error;
   }
 }

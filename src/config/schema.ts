@@ -42,8 +42,9 @@ function section<Extra extends Zod.ZodRawShape>(keys: SettingKey[], extra: Extra
 function asHostList(given: unknown): unknown {
   if (given === '') return [];
   if (typeof given !== 'object' || given === null) return given;
-  if (Array.isArray(given))
+  if (Array.isArray(given)) {
     return given.map((host: unknown) => (typeof host === 'string' ? { host } : host));
+  }
   return Object.entries(given).map(([host, own]: [string, unknown]) =>
     own === '' ? { host } : typeof own === 'object' ? { ...own, host } : own,
   );

@@ -165,8 +165,15 @@ export const SECTIONS = {
 } satisfies Record<string, Record<string, Setting>>;
 
 const TABLE = {
-  ...{ ...GENERAL, ...SELECTION, ...HOST_SETTINGS, ...RUN, ...MODE },
-  ...{ ...STORAGE, ...MONITORING, ...SCHEDULE, ...WEB },
+  ...GENERAL,
+  ...SELECTION,
+  ...HOST_SETTINGS,
+  ...RUN,
+  ...MODE,
+  ...STORAGE,
+  ...MONITORING,
+  ...SCHEDULE,
+  ...WEB,
 };
 type Table = typeof TABLE;
 

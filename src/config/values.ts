@@ -18,8 +18,14 @@ export interface ValueType<Value> {
 }
 
 const TRUTH: Record<string, boolean> = {
-  ...{ true: true, yes: true, on: true, 1: true },
-  ...{ false: false, no: false, off: false, 0: false },
+  true: true,
+  yes: true,
+  on: true,
+  1: true,
+  false: false,
+  no: false,
+  off: false,
+  0: false,
 };
 
 export const toggle: ValueType<boolean> = {

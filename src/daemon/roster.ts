@@ -41,8 +41,9 @@ export class Roster {
     if (!this.kept) return this.read(signal);
     try {
       this.kept = await this.read(signal);
-      if (this.problem !== undefined)
+      if (this.problem !== undefined) {
         this.logger.info({ event: 'inventory-mended' }, 'The inventory can be read again.');
+      }
       this.problem = undefined;
     } catch (error) {
       if (signal.aborted || !(error instanceof Fatal)) throw error;

@@ -79,7 +79,7 @@ export class Runner {
    */
   start(order: RunOrder): Promise<StartedRun> {
     const runId = randomUUID();
-    return new Promise((resolve, reject: (error: unknown) => void) => {
+    return new Promise((resolve, reject) => {
       let started = false;
       const onStart: RunListener = ({ type }) => {
         if (type !== 'run-started') return;
@@ -89,7 +89,7 @@ export class Runner {
       const ended = this.track(
         this.run(order, runId, onStart).catch((error: unknown) => {
           if (started) this.report(error, runId);
-          else reject(error);
+          else reject(error instanceof Error ? error : new Error(String(error)));
           return undefined;
         }),
       );
@@ -139,8 +139,9 @@ export class Runner {
     runId: string,
     onStart?: RunListener,
   ): Promise<RunResult | undefined> {
-    if (this.progress)
+    if (this.progress) {
       throw new Fatal('locked', 'A run is in progress. Try again when it has ended.');
+    }
     const progress = (this.progress = new Progress());
     const { roster, logger, publisher } = this;
     const { signal } = this.stopping;

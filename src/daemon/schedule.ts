@@ -15,8 +15,9 @@ export interface Schedule {
 
 function parse(pattern: string, timezone: string | undefined): Cron {
   // croner would take anything with a colon for a single date.
-  if (pattern.includes(':') || !/^(@\w+|(\S+\s+){4,5}\S+)$/.test(pattern))
+  if (pattern.includes(':') || !/^(@\w+|(\S+\s+){4,5}\S+)$/.test(pattern)) {
     throw new Error('it needs five fields, or six with seconds first');
+  }
   const cron = new Cron(pattern, { timezone, sloppyRanges: true });
   if (cron.nextRun() === null) throw new Error('that day never comes');
   return cron;

@@ -10,8 +10,9 @@ function lastRun({ last }: Runner): string {
 
 function activity(runner: Runner, { waiting, schedule, nextRunAt }: Scheduler): string {
   const { progress, roster } = runner;
-  if (progress?.planned)
+  if (progress?.planned) {
     return `Collecting: ${progress.done} of ${counted(progress.planned, 'host')} done.`;
+  }
   if (waiting && !progress) return 'Waiting for another run to end.';
   const hosts = counted(roster.targets.length, 'host');
   return `Next run of ${hosts}: ${schedule.format(nextRunAt)}. ${lastRun(runner)}`;

@@ -43,14 +43,16 @@ function writeSetUp(folder: string, clientPem: string, servers: Map<string, Demo
     return `[127.0.0.1]:${port} ${parsed.type} ${parsed.getPublicSSH().toString('base64')}\n`;
   });
   const config = {
-    ...{
-      dataDir: 'data',
-      identity: 'key',
-      knownHosts: 'known_hosts',
-      sshConfig: 'none',
-      user: 'census',
-    },
-    ...{ timeout: '2s', attempts: 2, retryMin: '200ms', retryMax: '500ms', logFormat: 'pretty' },
+    dataDir: 'data',
+    identity: 'key',
+    knownHosts: 'known_hosts',
+    sshConfig: 'none',
+    user: 'census',
+    timeout: '2s',
+    attempts: 2,
+    retryMin: '200ms',
+    retryMax: '500ms',
+    logFormat: 'pretty',
     hosts: [...servers].map(([host, { port }]) => ({ host, address: '127.0.0.1', port })),
   };
   const configPath = join(folder, 'hwcensus.yaml');

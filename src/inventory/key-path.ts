@@ -12,8 +12,9 @@ export function locateKey(path: string, folder: string, home: string): string {
   }
   const [tilde] = /^(~|\$HOME|\$\{HOME\})\//.exec(path) ?? [];
   if (tilde) return join(home, path.slice(tilde.length));
-  if (/^[~$]/.test(path))
+  if (/^[~$]/.test(path)) {
     throw new Mistake("only ~/ is expanded in a key's path. Write it in full.");
+  }
   if (isAbsolute(path)) return path;
   const beside = resolve(folder, path);
   return !existsSync(path) && existsSync(beside) ? beside : resolve(path);

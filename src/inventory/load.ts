@@ -43,9 +43,9 @@ async function readText(
   const format = detectFormat(file);
   if (format.kind === 'csv') {
     (await import('./formats/csv.js')).readCsv(file, format.header, draft, homeOf(sources));
-  } else if (format.kind === 'tree')
+  } else if (format.kind === 'tree') {
     readTree(await parseDocument(file.text, file.name), file, draft);
-  else if (format.kind === 'ini') readIni(file, draft);
+  } else if (format.kind === 'ini') readIni(file, draft);
   else readList(file, draft);
 }
 

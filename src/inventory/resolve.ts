@@ -53,8 +53,9 @@ export async function resolveInventory(
     let inherited = inheritances.get(key);
     if (!inherited) inheritances.set(key, (inherited = inherit(draft, host.groups, groupVars)));
     let variables = inForce(host.variables, inherited.variables);
-    for (const files of hostVars)
+    for (const files of hostVars) {
       variables = inForce(files.get(ansibleName(host)) ?? [], variables);
+    }
     return connections.resolve(host, inherited.groups, variables);
   });
   return { hosts, groups, members: draft.groups.members.bind(draft.groups) };

@@ -74,8 +74,9 @@ function appender(path: string, descriptor: number): (line: string) => void {
       fs.writeSync(descriptor, printableJson(line));
       failing = false;
     } catch (error) {
-      if (!failing)
+      if (!failing) {
         process.stderr.write(`hwcensus: Cannot write to ${path}: ${errorText(error)}.\n`);
+      }
       failing = true;
     }
   };

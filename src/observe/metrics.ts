@@ -39,8 +39,9 @@ function addCounter(
     labelNames: [label],
     registers: [registry],
   });
-  for (const key of new Set([...known, ...values.keys()]))
+  for (const key of new Set([...known, ...values.keys()])) {
     counter.inc({ [label]: key }, values.get(key) ?? 0);
+  }
 }
 
 /** prom-client's Histogram only takes observations, but its aggregator takes finished buckets. */

@@ -48,8 +48,9 @@ export function runLogger(logger: Logger): RunListener {
       return;
     }
     // One error for the jump host, not one for each host behind it.
-    if (!failedJumps.has(via))
+    if (!failedJumps.has(via)) {
       logger.error({ runId: fields.runId, event: 'jump-failed', code, via, hint }, message);
+    }
     failedJumps.add(via);
     logger.info({ ...fields, event: 'failed', code, via }, `${fields.host}: It is behind ${via}.`);
   }

@@ -42,8 +42,9 @@ function whereSql(
   bind: Bind,
 ): string {
   const conditions = where.map((text) => conditionSql(text, allColumns(table), now, bind));
-  if (hosts)
+  if (hosts) {
     conditions.push(`host.name IN (SELECT value FROM json_each(${bind(JSON.stringify(hosts))}))`);
+  }
   if (search?.trim()) {
     const needles = [...new Set(needlesOf(search))].map(bind);
     const inTerms = needles.map((needle) => `instr(terms, ${needle})`).join(' OR ');

@@ -36,9 +36,14 @@ export function listRuns(
     const result = row.result ?? (running ? 'running' : 'crashed');
     const interrupted = result === 'running' ? 0 : planned - collected - failed;
     return {
-      ...{ runId: row.uuid, day, mode, result },
-      ...{ startedAt: isoTime(row.started_at), finishedAt: isoTime(row.finished_at) },
-      ...{ planned, counts: { collected, skipped, failed, interrupted } },
+      runId: row.uuid,
+      day,
+      mode,
+      result,
+      startedAt: isoTime(row.started_at),
+      finishedAt: isoTime(row.finished_at),
+      planned,
+      counts: { collected, skipped, failed, interrupted },
     };
   });
 }

@@ -35,7 +35,8 @@ async function attempt(
   const start = performance.now();
   let host: string | undefined;
   const fields = (event: string): object => ({
-    ...{ host, event },
+    host,
+    event,
     durationMs: Math.round(performance.now() - start),
   });
   try {

@@ -58,11 +58,12 @@ export class Pools {
     const [best] = open
       .filter(([name]) => this.isWorking(name))
       .sort(([, a], [, b]) => a.jobs / a.concurrency - b.jobs / b.concurrency);
-    if (!best)
+    if (!best) {
       return this.#giveUp(
         open.map(([, pool]) => pool),
         now,
       );
+    }
     const [name, pool] = best;
     if (pool.jobs++ === 0) pool.quietSince = now;
     return name;

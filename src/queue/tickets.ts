@@ -45,7 +45,9 @@ export class Tickets {
       ask.throwIfAborted();
       const onAsk = (): void => ticket.settle(ask.reason as Error);
       const ticket: Ticket = {
-        ...{ target, declinedBy: new Set(), losses: 0 },
+        target,
+        declinedBy: new Set(),
+        losses: 0,
         settle: (result) => {
           ask.removeEventListener('abort', onAsk);
           this.#withdraw(ticket);

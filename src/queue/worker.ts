@@ -60,8 +60,11 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const admission = admissionOf(limit);
   const { pool } = admission;
   const self: Presence = {
-    ...{ name: `${hostname()}:${process.pid}`, startedAt: new Date().toISOString() },
-    ...{ concurrency, pool, deadlineMs: settings.timeout + settings.killAfter },
+    name: `${hostname()}:${process.pid}`,
+    startedAt: new Date().toISOString(),
+    concurrency,
+    pool,
+    deadlineMs: settings.timeout + settings.killAfter,
   };
   const endpoint = endpointOf(config);
   const redis = await connect(endpoint, { whileAway: 'wait', signal });

@@ -83,10 +83,11 @@ export class ZoneLane implements Lane {
         this.#trouble = this.#outage = undefined;
       } catch (error) {
         this.#trouble = error;
-        if (!this.#closing.signal.aborted)
+        if (!this.#closing.signal.aborted) {
           this.options.onTrouble(
             `Redis at ${this.options.endpoint.label}: ${this.#cause()}. Waiting for it.`,
           );
+        }
       }
       last = performance.now();
       await pause(POLL_MS, signal);

@@ -67,8 +67,9 @@ async function adoptFile(
   const host = hostNameOf(file);
   const { bytes, modifiedAt } = await readDumpFile(file, options.maxSize);
   const at = Math.min(modifiedAt, Date.now());
-  if (at <= (storedAt.get(host) ?? -Infinity))
+  if (at <= (storedAt.get(host) ?? -Infinity)) {
     return { file, host, outcome: 'skipped', warnings: [] };
+  }
   const { hardware, warnings } = await admitDump(writer, host, bytes, options);
   // The copy keeps its date, so that a rebuild finds the same one.
   await utimes(dumpPath(writer.folder, host), at / 1000, at / 1000);

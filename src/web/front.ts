@@ -57,9 +57,10 @@ function tooLarge(): never {
 }
 
 export function frontApp({ runner, logger, thread, token, localName }: FrontOptions): Hono {
-  const app = new Hono().use(strictHeaders, neverStored);
+  const app = new Hono();
+  app.use(strictHeaders, neverStored);
   if (localName) app.use(refuseForeignHosts(localName));
-  return app
+  app
     .use(refuseCrossSiteWrites)
     .get('/healthz', (c) => c.json({ status: 'ok' }))
     .post('*', bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge }))
@@ -82,4 +83,5 @@ export function frontApp({ runner, logger, thread, token, localName }: FrontOpti
       const bug = 'This is a bug in hwcensus. Please report it, with the stack from the log.';
       return refusal(c, problem ?? new Problem('internal', bug));
     });
+  return app;
 }

@@ -31,8 +31,9 @@ export class ReadingThread {
       throw new Problem('unavailable', 'Too many requests are waiting. Try again in a moment.');
     }
     const answer = await this.inTurn(async () => {
-      if (this.closed || left?.aborted)
+      if (this.closed || left?.aborted) {
         throw new Problem('unavailable', 'The request was dropped.');
+      }
       const worker = (this.worker ??= this.start());
       worker.postMessage(question);
       return ((await once(worker, 'message')) as [Answer])[0];

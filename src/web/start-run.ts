@@ -59,7 +59,8 @@ async function start(runner: Runner, order: RunOrder): Promise<string> {
 }
 
 export function runStarting(runner: Runner): Hono {
-  return new Hono()
+  const app = new Hono();
+  app
     .post('/api/v1/runs', async (c) => {
       if (new URL(c.req.url).search) throw unreadable('The hosts belong in the body');
       const runId = await start(runner, orderOf(hostsOfJson(await c.req.text())));
@@ -70,4 +71,5 @@ export function runStarting(runner: Runner): Hono {
       await start(runner, orderOf(form.get('hosts') ?? form.getAll('host')));
       return c.redirect(ownPath(form.get('back')), 303);
     });
+  return app;
 }

@@ -136,20 +136,16 @@ it("collects this machine's lshw among nine kinds of broken host, then retries e
     expect(
       Object.fromEntries(broken.json().hosts.map(({ host, error }) => [host, error?.code])),
     ).toEqual({
-      ...{
-        well: undefined,
-        refuses: 'refused',
-        silent: 'connect-timeout',
-        hangs: 'timeout',
-        drops: 'disconnected',
-      },
-      ...{
-        lacks: 'not-found',
-        denies: 'permission',
-        chatty: 'protocol',
-        rekeyed: 'host-key-changed',
-        garbled: 'invalid',
-      },
+      well: undefined,
+      refuses: 'refused',
+      silent: 'connect-timeout',
+      hangs: 'timeout',
+      drops: 'disconnected',
+      lacks: 'not-found',
+      denies: 'permission',
+      chatty: 'protocol',
+      rekeyed: 'host-key-changed',
+      garbled: 'invalid',
     });
     expect(stored()).toEqual(names);
     expect(fs.readdirSync(join(folder, 'data/quarantine'))).toEqual(['lshw-garbled-dump.json.1']);

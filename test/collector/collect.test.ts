@@ -137,11 +137,12 @@ it('confines a bug to its host, and a broken listener to itself', async () => {
 it('announces a host only when its file and its record are there', async () => {
   const seen: unknown[] = [];
   const listener = ({ type }: RunEvent) => {
-    if (type === 'host-finished')
+    if (type === 'host-finished') {
       seen.push(
         readFileSync(join(data, 'dumps/lshw-a-dump.json')).equals(good),
         statuses()[0]!.outcome,
       );
+    }
   };
   await runWith(data, { a: good }, { listeners: [listener] });
   expect(seen).toEqual([true, 'collected']);

@@ -34,7 +34,9 @@ test('it catches up at its start, picks up a late host, and stops with 0', async
   sshd.put('late.json', sampleDump({ name: 'db01' }));
   await daemon.logged('collected', { HWCENSUS_HOST: 'db01' });
   expect(daemon.events('collected', { HWCENSUS_HOST: 'web01' })).toHaveLength(1);
-  await until(() => /^Next run of 2 hosts: .* UTC\. Last run: 1 collected, 0 failed/.test(daemon.status()));
+  await until(() =>
+    /^Next run of 2 hosts: .* UTC\. Last run: 1 collected, 0 failed/.test(daemon.status()),
+  );
   await until(() => daemon.notify.matching({ WATCHDOG: '1' }).length > 3);
 
   expect(await daemon.stop()).toMatchObject({ code: 0, stdout: '', stderr: '' });
@@ -44,7 +46,11 @@ test('it catches up at its start, picks up a late host, and stops with 0', async
 });
 
 test('with nothing due it records no run and logs only at debug, until a host is added', async () => {
-  const site = makeSite(sshd, ['web01'], { retryEvery: '50ms', logLevel: 'debug', metricsFile: 'm.prom' });
+  const site = makeSite(sshd, ['web01'], {
+    retryEvery: '50ms',
+    logLevel: 'debug',
+    metricsFile: 'm.prom',
+  });
   expect((await site.cli('collect')).code).toBe(0);
   rmSync(site.path('m.prom'));
   const daemon = await startDaemon(site);
@@ -54,7 +60,9 @@ test('with nothing due it records no run and logs only at debug, until a host is
   // The file is kept up between runs too.
   rmSync(site.path('m.prom'), { force: true });
   await until(() => existsSync(site.path('m.prom')));
-  expect(readFileSync(site.path('m.prom'), 'utf8')).toContain('hwcensus_runs_total{result="ok"} 1\n');
+  expect(readFileSync(site.path('m.prom'), 'utf8')).toContain(
+    'hwcensus_runs_total{result="ok"} 1\n',
+  );
 
   site.list(['web01', 'web02']);
   expect(await daemon.logged('collected')).toMatchObject({ HWCENSUS_HOST: 'web02' });
@@ -70,7 +78,9 @@ test('each scheduled time collects every host, and runs never overlap', async ()
 });
 
 test('a run that another process holds up is made afterwards, and other commands work meanwhile', async () => {
-  const site = makeSite(sshd, ['web01', 'db01'], { hosts: [{ host: 'db01', remotePath: 'mended.json' }] });
+  const site = makeSite(sshd, ['web01', 'db01'], {
+    hosts: [{ host: 'db01', remotePath: 'mended.json' }],
+  });
   const store = { dataDir: site.path('data'), groupReadable: false, waitLock: 0 };
   const daemon = await writeStore(store, undefined, async () => {
     const daemon = await startDaemon(site);
@@ -82,13 +92,19 @@ test('a run that another process holds up is made afterwards, and other commands
   sshd.put('mended.json', sampleDump({ name: 'db01' }));
   const retry = await site.cli('collect', '--retry-failed', '--json');
   expect(retry.json().counts).toMatchObject({ collected: 1, skipped: 1 });
-  for (const listing of await Promise.all([site.cli('status', '--json'), site.cli('report', '--json')]))
+  for (const listing of await Promise.all([
+    site.cli('status', '--json'),
+    site.cli('report', '--json'),
+  ])) {
     expect(listing.json()).toHaveLength(2);
+  }
 });
 
 test('SIGTERM during a run records the hung host as interrupted, and is exit 0', async () => {
   sshd.hang('hung.json');
-  const site = makeSite(sshd, ['web01', 'db01'], { hosts: [{ host: 'db01', remotePath: 'hung.json' }] });
+  const site = makeSite(sshd, ['web01', 'db01'], {
+    hosts: [{ host: 'db01', remotePath: 'hung.json' }],
+  });
   const daemon = await startDaemon(site);
   await until(() => daemon.status() === 'Collecting: 1 of 2 hosts done.');
   expect((await daemon.stop()).code).toBe(0);

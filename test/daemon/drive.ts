@@ -22,13 +22,22 @@ export function makeSite(sshd: Sshd, hosts: string[], settings: object = {}) {
     renameSync(path(`${name}.new`), path(name));
   }
   const usual = {
-    ...{ inventory: ['hosts.ini'], dataDir: 'data', listen: 'off', attempts: 1 },
-    ...{ schedule: FAR_OFF, timezone: 'UTC', remotePath: 'dump.json', port: sshd.port },
+    inventory: ['hosts.ini'],
+    dataDir: 'data',
+    listen: 'off',
+    attempts: 1,
+    schedule: FAR_OFF,
+    timezone: 'UTC',
+    remotePath: 'dump.json',
+    port: sshd.port,
   };
   const configure = (more: object) =>
     write('config.yaml', JSON.stringify({ ...usual, ...settings, ...more }));
   const list = (names: string[]) =>
-    write('hosts.ini', `[fleet]\n${names.map((name) => `${name} ansible_host=127.0.0.1\n`).join('')}`);
+    write(
+      'hosts.ini',
+      `[fleet]\n${names.map((name) => `${name} ansible_host=127.0.0.1\n`).join('')}`,
+    );
   configure({});
   list(hosts);
   const env = { ...loginTo(sshd), HWCENSUS_CONFIG: path('config.yaml') };
@@ -45,7 +54,12 @@ export async function launch(site: Site, env: NodeJS.ProcessEnv = {}) {
     startReceiver(join(sockets, 'journal')),
   ]);
   const running = startCli(['daemon', '--log-format', 'journald'], {
-    env: { ...site.env, NOTIFY_SOCKET: notify.address, HWCENSUS_JOURNAL_SOCKET: journal.address, ...env },
+    env: {
+      ...site.env,
+      NOTIFY_SOCKET: notify.address,
+      HWCENSUS_JOURNAL_SOCKET: journal.address,
+      ...env,
+    },
   });
   onTestFinished(async () => void (running.child.kill('SIGKILL'), await running.ended));
 

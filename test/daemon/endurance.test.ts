@@ -61,7 +61,11 @@ test('an event that the webhook refused is sent again without a run, with one wa
 test('descriptors, timers and memory level off over many runs', async () => {
   // A host that is quick to fail makes every pass a run.
   const proxy = await startProxy(sshd, { kind: 'refuse' });
-  const site = makeSite(sshd, ['db01'], { port: proxy.port, retryEvery: '1ms', metricsFile: 'm.prom' });
+  const site = makeSite(sshd, ['db01'], {
+    port: proxy.port,
+    retryEvery: '1ms',
+    metricsFile: 'm.prom',
+  });
   site.write(
     'probe.cjs',
     `process.on('SIGUSR2', () => {
@@ -70,7 +74,9 @@ test('descriptors, timers and memory level off over many runs', async () => {
        console.log(JSON.stringify({ timers, heap: process.memoryUsage().heapUsed }));
      });`,
   );
-  const daemon = await startDaemon(site, { NODE_OPTIONS: `--expose-gc --require ${site.path('probe.cjs')}` });
+  const daemon = await startDaemon(site, {
+    NODE_OPTIONS: `--expose-gc --require ${site.path('probe.cjs')}`,
+  });
   async function measureAfter(runs: number) {
     await daemon.logged('run-finished', {}, runs);
     const seen = daemon.stdout().length;

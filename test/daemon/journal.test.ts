@@ -97,5 +97,7 @@ test("the journal is chosen when stderr is systemd's, and not for an inherited v
 test("without the socket, systemd's stderr gets each line's priority, and any other gets JSON", () => {
   const absent = join(scratch(), 'absent');
   expect(stderrOfFailure(absent, true)).toMatch(/^<3>No hosts\.[^\n]*\n$/);
-  expect(JSON.parse(stderrOfFailure(absent, false, '--log-format', 'journald')).code).toBe('config');
+  expect(JSON.parse(stderrOfFailure(absent, false, '--log-format', 'journald')).code).toBe(
+    'config',
+  );
 });

@@ -21,7 +21,7 @@ export type Fields = Record<string, string>;
 /** Reads both `NAME=value` and the journal's form with a length. */
 function parseFields(bytes: Buffer): Fields {
   const fields: Fields = {};
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     const end = bytes.includes(10, at) ? bytes.indexOf(10, at) : bytes.length;
     const [name = '', ...value] = bytes.toString('utf8', at, end).split('=');
     if (name in fields) throw new Error(`${name} came twice`);
@@ -34,7 +34,9 @@ function parseFields(bytes: Buffer): Fields {
 
 /** Each datagram's fields, with its sender as `_PID`. It stops when the test ends. */
 export async function startReceiver(address: string) {
-  const child = spawn('python3', ['-c', PROGRAM, address], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn('python3', ['-c', PROGRAM, address], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   const closed = once(child, 'close');
   const stop = async () => void (child.kill('SIGKILL'), await closed);
   onTestFinished(stop);

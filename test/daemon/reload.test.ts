@@ -100,7 +100,9 @@ test('a reload moves the web page and changes its token, but never loses it', as
   const daemon = await startDaemon(site);
   const first = (await daemon.logged('listening')).HWCENSUS_URL;
   const answer = (url: string | undefined, token: string) =>
-    fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${token}`, connection: 'close' } }).then(
+    fetch(`${url}/metrics`, {
+      headers: { authorization: `Bearer ${token}`, connection: 'close' },
+    }).then(
       (response) => response.status,
       () => 'down',
     );

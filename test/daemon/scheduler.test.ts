@@ -16,7 +16,10 @@ const describeMode = (mode: Mode) =>
     : 'all';
 
 /** Daily at 03:00. `passes` lists those that were not turned away. */
-async function start(pass: () => Promise<PassEnding> | PassEnding = () => 'done', retryEvery = HOUR) {
+async function start(
+  pass: () => Promise<PassEnding> | PassEnding = () => 'done',
+  retryEvery = HOUR,
+) {
   const schedule = scheduleOf(await loadConfig({ config: 'none', timezone: 'UTC' }, process.env));
   const passes: string[] = [];
   const chores = vi.fn();
@@ -37,7 +40,8 @@ async function start(pass: () => Promise<PassEnding> | PassEnding = () => 'done'
   return { scheduler, passes, chores, reload: () => scheduler.reload({ schedule, retryEvery }) };
 }
 
-const taking = (ms: number) => () => new Promise<PassEnding>((done) => setTimeout(done, ms, 'done'));
+const taking = (ms: number) => () =>
+  new Promise<PassEnding>((done) => setTimeout(done, ms, 'done'));
 
 test('it catches up at the start and each hour, and collects all at the scheduled time', async () => {
   const { passes, scheduler } = await start();

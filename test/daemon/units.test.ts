@@ -16,13 +16,15 @@ const SERVICES = unitsIn('config/systemd').filter((path) => path.endsWith('.serv
 function analyze(...args: string[]) {
   const { status, stdout, stderr } = spawnSync(tool('systemd-analyze'), args, {
     encoding: 'utf8',
-
   });
   return { status, said: stdout + stderr };
 }
 
 test('systemd finds nothing wrong with the shipped units', () => {
-  expect(analyze('verify', ...unitsIn('config/systemd'), ...unitsIn('config/hosts'))).toEqual({ status: 0, said: '' });
+  expect(analyze('verify', ...unitsIn('config/systemd'), ...unitsIn('config/hosts'))).toEqual({
+    status: 0,
+    said: '',
+  });
 });
 
 test.each(SERVICES)('%s has an exposure of 2.5 or lower, and lets Node compile', (path) => {
@@ -32,8 +34,11 @@ test.each(SERVICES)('%s has an exposure of 2.5 or lower, and lets Node compile',
 });
 
 test('the three services of the collector share their user, data, key and sandbox', () => {
-  const [daemon, ...others] = ['', '-collect', '-retry'].map((name) =>
-    /^User=[^]*^SystemCallErrorNumber=.*/m.exec(readFileSync(`config/systemd/hwcensus${name}.service`, 'utf8'))?.[0],
+  const [daemon, ...others] = ['', '-collect', '-retry'].map(
+    (name) =>
+      /^User=[^]*^SystemCallErrorNumber=.*/m.exec(
+        readFileSync(`config/systemd/hwcensus${name}.service`, 'utf8'),
+      )?.[0],
   );
   expect(daemon).toMatch(/^StateDirectory=hwcensus$[^]*^LoadCredential=ssh-key:/m);
   expect(others).toEqual([daemon, daemon]);
@@ -45,10 +50,16 @@ test('every service is fitted to an installation in a home folder, and sees only
   const services = [...units].filter(([name]) => name.endsWith('.service'));
   expect(services).toHaveLength(SERVICES.length);
   for (const [, text] of services) {
-    expect(text).toContain(`\nExecStart=${node} /home/ann/app/node_modules/hwcensus/dist/cli/main.js `);
-    expect(text).toContain(`\nProtectHome=tmpfs\nBindReadOnlyPaths=${node}\nBindReadOnlyPaths=/home/ann/app/node_modules\n`);
+    expect(text).toContain(
+      `\nExecStart=${node} /home/ann/app/node_modules/hwcensus/dist/cli/main.js `,
+    );
+    expect(text).toContain(
+      `\nProtectHome=tmpfs\nBindReadOnlyPaths=${node}\nBindReadOnlyPaths=/home/ann/app/node_modules\n`,
+    );
   }
-  expect(unitsFor({ node: '/usr/bin/node', root: '/opt/hwcensus' }).get('hwcensus.service')).toContain('\nProtectHome=yes\n');
+  expect(
+    unitsFor({ node: '/usr/bin/node', root: '/opt/hwcensus' }).get('hwcensus.service'),
+  ).toContain('\nProtectHome=yes\n');
 });
 
 test('systemd finds a Node whose path has a space and a %, and a path it cannot take is refused', () => {
@@ -56,7 +67,9 @@ test('systemd finds a Node whose path has a space and a %, and a path it cannot 
   symlinkSync(process.execPath, node);
   const folder = scratch(Object.fromEntries(unitsFor({ node, root: resolve('.') })));
   expect(analyze('verify', ...unitsIn(folder))).toEqual({ status: 0, said: '' });
-  expect(() => unitsFor({ node, root: '/opt/a\nUser=root' })).toThrow(/systemd cannot use the path/);
+  expect(() => unitsFor({ node, root: '/opt/a\nUser=root' })).toThrow(
+    /systemd cannot use the path/,
+  );
 });
 
 test('hwcensus takes the options of each cron line and one-shot unit', async () => {
@@ -65,7 +78,10 @@ test('hwcensus takes the options of each cron line and one-shot unit', async () 
   expect(lines).toHaveLength(4);
   for (const [, line = ''] of lines) {
     const own = ['-c', 'none', '--data-dir', scratch(), '--dry-run', '--no-retry-failed', 'web01'];
-    expect(await runCli([...line.split(' '), ...own])).toMatchObject({ code: 0, stdout: 'web01\n' });
+    expect(await runCli([...line.split(' '), ...own])).toMatchObject({
+      code: 0,
+      stdout: 'web01\n',
+    });
   }
 });
 
@@ -85,9 +101,12 @@ test("the hosts' job writes a valid dump with the real lshw, and keeps the file'
   expect(statSync(dump).mode & 0o777).toBe(0o640);
 });
 
-test.each(['echo "{"; exit 1', 'true'])("the hosts' job keeps the old dump when lshw does `%s`", (lshw) => {
-  const folder = scratch({ 'dump.json': 'old' });
-  expect(dumpWith(lshw, folder)).toBe(1);
-  expect(readdirSync(folder)).toEqual(['dump.json']);
-  expect(readFileSync(join(folder, 'dump.json'), 'utf8')).toBe('old');
-});
+test.each(['echo "{"; exit 1', 'true'])(
+  "the hosts' job keeps the old dump when lshw does `%s`",
+  (lshw) => {
+    const folder = scratch({ 'dump.json': 'old' });
+    expect(dumpWith(lshw, folder)).toBe(1);
+    expect(readdirSync(folder)).toEqual(['dump.json']);
+    expect(readFileSync(join(folder, 'dump.json'), 'utf8')).toBe('old');
+  },
+);

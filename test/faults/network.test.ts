@@ -55,7 +55,10 @@ it.each(WAYS)(
       const proxies = await Promise.all(faults.map((fault) => startProxy(sshd, fault)));
       onTestFinished(async () => void (await Promise.all(proxies.map((proxy) => proxy.stop()))));
       const own = proxies.map(({ port }, index) => ({
-        ...{ port, client, attempts: 1, connectTimeout: '1m' },
+        port,
+        client,
+        attempts: 1,
+        connectTimeout: '1m',
         ...(way === 'command' ? { command: `cat h${index}` } : { transport: way }),
         // Only a host that cannot end by itself is given little time.
         ...(['freeze', 'drip'].includes(faults[index]!.kind) && { timeout: LONG ? '5s' : '2s' }),

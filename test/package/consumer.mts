@@ -5,7 +5,8 @@ import { collect, Fatal, readHardware, validateDump, type RunResult } from 'hwce
 const [dump = '', host = '', identity = ''] = process.argv.slice(2);
 
 const verdict = validateDump(readFileSync(dump));
-const dimms: number | undefined = verdict.ok ? readHardware(verdict.tree).dimms.length : undefined;
+const slots = verdict.ok ? readHardware(verdict.tree).dimms : [];
+const dimms: number = slots.filter((slot) => !slot.empty).length;
 
 const settings = { dataDir: 'data', sshConfig: 'none', attempts: 1, identity };
 const run: RunResult = await collect({ hosts: [host], settings });

@@ -25,9 +25,10 @@ const OF_CHECKOUT = /^npm_(package_|lifecycle_|config_(local_prefix|allow_script
 const buildEnv = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_CHECKOUT.test(name))),
   // Where SQLite must be compiled, optimising it takes most of the time and proves nothing here.
-  ...{ CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: 'max' },
-  // With a base folder, ccache misses whenever the depth of the installation differs.
-  CCACHE_BASEDIR: undefined,
+  CFLAGS: '-O0',
+  CXXFLAGS: '-O0',
+  JOBS: 'max',
+
   npm_config_prefer_offline: 'true',
 };
 const userEnv = { PATH: process.env.PATH, HOME: folder('home'), HWCENSUS_CONFIG: 'none' };
@@ -47,7 +48,9 @@ const repository = folder('repository');
 before(async () => {
   const listed = await run(checkout, process.env, 'git', 'ls-files', '-zco', '--exclude-standard');
   for (const path of listed.split('\0').filter(Boolean)) {
-    if (fs.existsSync(join(checkout, path))) fs.cpSync(join(checkout, path), join(repository, path));
+    if (fs.existsSync(join(checkout, path))) {
+      fs.cpSync(join(checkout, path), join(repository, path));
+    }
   }
   const git = (...args) => run(repository, userEnv, 'git', ...args);
   await git('init', '--quiet');
@@ -58,7 +61,13 @@ before(async () => {
 async function checkInstallation(prefix) {
   const root = join(prefix, 'lib/node_modules/hwcensus');
   const hwcensus = join(prefix, 'bin/hwcensus');
-  assert.deepEqual(fs.readdirSync(root).filter((name) => name !== 'README.md').sort(), ['LICENSE', 'config', 'dist', 'node_modules', 'package.json']);
+  assert.deepEqual(
+    fs
+      .readdirSync(root)
+      .filter((name) => name !== 'README.md')
+      .sort(),
+    ['LICENSE', 'config', 'dist', 'node_modules', 'package.json'],
+  );
   assert.equal(fs.existsSync(join(root, 'node_modules/typescript')), false);
   assert.match(await asUser(hwcensus, 'demo'), /DIMM.* removed/);
 
@@ -74,7 +83,10 @@ test("npm pack's file holds only what is needed, and runs the demo once installe
   const [{ filename, files }] = JSON.parse(await npm(repository, 'pack', '--json'));
   const paths = files.map(({ path }) => path);
   const needed = /^(dist\/.*\.(js|d\.ts)|config\/.*|package\.json|README\.md|LICENSE)$/;
-  assert.deepEqual(paths.filter((path) => !needed.test(path)), []);
+  assert.deepEqual(
+    paths.filter((path) => !needed.test(path)),
+    [],
+  );
   const shipped = (await run(repository, userEnv, 'git', 'ls-files', 'config')).trim().split('\n');
   assert.deepEqual(paths.filter((path) => path.startsWith('config/')).sort(), shipped.sort());
 
@@ -94,10 +106,24 @@ test('a program that embeds it passes a strict type check, and runs', async () =
 
   const { sampleDump } = await import(pathToFileURL(join(repository, 'dist/demo/machines.js')));
   fs.writeFileSync(join(app, 'dump.json'), sampleDump({ name: 'web01', dimms: 6 }));
-  await asUser(join(checkout, '.tools/bin/ssh-keygen'), '-q', '-t', 'ed25519', '-N', '', '-f', join(app, 'key'));
+  await asUser(
+    join(checkout, '.tools/bin/ssh-keygen'),
+    '-q',
+    '-t',
+    'ed25519',
+    '-N',
+    '',
+    '-f',
+    join(app, 'key'),
+  );
   const server = createServer((socket) => socket.destroy()).unref();
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const printed = await node('consumer.mjs', 'dump.json', `127.0.0.1:${server.address().port}`, 'key');
+  const printed = await node(
+    'consumer.mjs',
+    'dump.json',
+    `127.0.0.1:${server.address().port}`,
+    'key',
+  );
   assert.deepEqual(JSON.parse(printed), { dimms: 6, codes: ['disconnected'], mistake: 'usage' });
 });
 

@@ -81,7 +81,10 @@ describe('a reply', () => {
   it("keeps a failure's code, jump host and verdict on retrying, and says where to act", async () => {
     const sent = new Failure('dns', 'No such name.', { retried: false, via: 'gw', hint: 'Look.' });
     expect(read(await encodeReply('j', sent))).toMatchObject({
-      ...{ code: 'dns', message: 'No such name.', retried: false, via: 'gw' },
+      code: 'dns',
+      message: 'No such name.',
+      retried: false,
+      via: 'gw',
       hint: 'On the workers of dmz: Look.',
     });
   });

@@ -4,8 +4,11 @@ import { Pools } from '../../src/queue/pools.js';
 import { Tickets } from '../../src/queue/tickets.js';
 
 const worker = (pool: string, concurrency = 1) => ({
-  ...{ pool, concurrency, deadlineMs: 60_000 },
-  ...{ name: 'w', startedAt: '' },
+  pool,
+  concurrency,
+  deadlineMs: 60_000,
+  name: 'w',
+  startedAt: '',
 });
 const NOBODY = new Set<string>();
 

@@ -77,7 +77,8 @@ export async function rig({ onTestFinished }: TestContext, options?: RedisOption
   const collect = (names: string[], flags: Flags = {}, options: RunOptions = {}) =>
     runWith(dataDir, Object.fromEntries(names.map((name) => [name, sample])), {
       flags: { queue: redis.url, zone: 'dmz', attempts: '1', ...flags },
-      ...{ openLanes, ...options },
+      openLanes,
+      ...options,
     });
 
   /** The keys of runs and their jobs, as opposed to the few that a queue and a zone always have. */

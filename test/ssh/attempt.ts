@@ -20,10 +20,24 @@ export function targetOf(
 ): Target {
   const { port, user, identity, knownHosts } = server;
   const settings: HostSettings = {
-    ...{ port, user, identity, knownHosts, sshConfig: 'none', connectTimeout: 50_000 },
-    ...{ client: 'builtin', transport: 'auto', remotePath: 'dump.json', live: false },
-    ...{ timeout: 50_000, killAfter: 50_000, attempts: 1, retryMin: 1, retryMax: 1 },
-    ...{ maxSize: 2 ** 24, maxAge: 1, allowPartial: false },
+    port,
+    user,
+    identity,
+    knownHosts,
+    sshConfig: 'none',
+    connectTimeout: 50_000,
+    client: 'builtin',
+    transport: 'auto',
+    remotePath: 'dump.json',
+    live: false,
+    timeout: 50_000,
+    killAfter: 50_000,
+    attempts: 1,
+    retryMin: 1,
+    retryMax: 1,
+    maxSize: 2 ** 24,
+    maxAge: 1,
+    allowPartial: false,
     ...own,
   };
   return { name: address, address, groups: [], settings };

@@ -89,8 +89,9 @@ describe.each(CLIENTS)('the %s client', (client) => {
     );
     const via = `127.0.0.1:${dead.port}`;
     const message = `The jump host ${via} failed. The connection was closed before any SSH greeting.`;
-    for (const failure of failures)
+    for (const failure of failures) {
       expect(failure).toMatchObject({ code: 'disconnected', via, message, retried: true });
+    }
     expect(dead.connections()).toBe(1);
     await dead.mend();
     await expect.poll(() => fetch(behind(hop(dead))), { timeout: 50_000 }).toHaveProperty('bytes');

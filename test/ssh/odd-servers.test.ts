@@ -109,8 +109,9 @@ test('a password answers one hidden keyboard-interactive prompt, and no other', 
   const answers: string[][] = [];
   const server = await serve({
     login(context) {
-      if (context.method !== 'keyboard-interactive')
+      if (context.method !== 'keyboard-interactive') {
         return context.reject(['keyboard-interactive']);
+      }
       const prompts = [
         { prompt: 'Name: ', echo: true },
         { prompt: 'Password: ', echo: false },

@@ -32,8 +32,9 @@ it.each([
 
 it('keeps the old dump, and the last three distinct refused ones', async () => {
   await runWith(data, { a: full }, force);
-  for (const length of [10, 20, 30, 40])
+  for (const length of [10, 20, 30, 40]) {
     await runWith(data, { a: full.subarray(0, length) }, force);
+  }
   expect(read('dumps/lshw-a-dump.json').equals(full)).toBe(true);
   expect(list('quarantine').map((name) => read(`quarantine/${name}`).length)).toEqual([40, 30, 20]);
   expect(list('tmp')).toEqual([]);
@@ -61,8 +62,9 @@ it('takes a partial dump as the first, but not over a full one, even with the da
   await runWith(data, { a: full }, force);
   const refusal = { error: { code: 'invalid', hint: expect.stringContaining('--allow-partial') } };
   expect((await runWith(data, { a: partial }, force)).hosts[0]).toMatchObject(refusal);
-  for (const name of list('.').filter((name) => name.startsWith('hwcensus.db')))
+  for (const name of list('.').filter((name) => name.startsWith('hwcensus.db'))) {
     fs.rmSync(join(data, name));
+  }
   expect((await runWith(data, { a: partial })).hosts[0]).toMatchObject(refusal);
   expect(read('dumps/lshw-a-dump.json').equals(full)).toBe(true);
 });

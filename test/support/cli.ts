@@ -52,7 +52,9 @@ export function startCli(args: string[], options: CliOptions = {}): Running {
   child.stderr.setEncoding('utf8').on('data', (text) => (stderr += text));
   child.stdin.on('error', () => {}).end(options.input);
   const ended = once(child, 'close').then(([code]) => ({
-    ...{ code, stdout, stderr },
+    code,
+    stdout,
+    stderr,
     json: () => JSON.parse(stdout),
     log: () => jsonLines(stderr),
   }));

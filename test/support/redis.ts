@@ -85,13 +85,21 @@ export async function startRedis(options: RedisOptions = {}): Promise<RedisServe
   await revive();
 
   const client = new Redis({
-    ...{ host: ADDRESS, port, password, protocol: 2, lazyConnect: true },
-    ...{ maxRetriesPerRequest: null, retryStrategy: () => 50 },
+    host: ADDRESS,
+    port,
+    password,
+    protocol: 2,
+    lazyConnect: true,
+    maxRetriesPerRequest: null,
+    retryStrategy: () => 50,
     ...(tls && { tls: { ca: readFileSync(caFile) } }),
   }).on('error', () => {});
   return {
     url: `${tls ? 'rediss' : 'redis'}://${ADDRESS}:${port}`,
-    ...{ caFile, client, crash, revive },
+    caFile,
+    client,
+    crash,
+    revive,
     info: async (field) => Number(new RegExp(`^${field}:(.*)`, 'm').exec(await client.info())?.[1]),
     freeze: () => void server.kill('SIGSTOP'),
     async stop() {

@@ -13,7 +13,7 @@ import { toTargets } from '../../src/config/resolve.js';
 export type Answer = Buffer | Fetched | Failure | Fetch;
 
 export interface RunOptions extends Partial<
-  Pick<RunRequest, 'signal' | 'listeners' | 'clock' | 'mode'>
+  Pick<RunRequest, 'signal' | 'listeners' | 'clock' | 'mode' | 'openLanes'>
 > {
   flags?: Flags;
   /** The time of the run. Waits between attempts take none. */

@@ -52,10 +52,12 @@ export class Router {
     const inputs = { settings, selection, tokens, local, credential: this.#credential };
 
     const unsafe = [alias, hostname, hostKeyAlias ?? alias].find((name) => !SAFE_HOST.test(name));
-    if (unsafe !== undefined)
+    if (unsafe !== undefined) {
       problems.push({ message: `"${excerpt(unsafe)}" is not a host name.` });
-    if (UNSAFE_USER.test(user))
+    }
+    if (UNSAFE_USER.test(user)) {
       problems.push({ message: `"${excerpt(user)}" is not a user name.` });
+    }
 
     const route: Route = {
       alias,

@@ -39,8 +39,9 @@ export class Transcript {
   read(line: string): void {
     // A remote program may have left its last line unfinished.
     const [before = '', logged] = line.split(/debug\d: (.*)/);
-    if (line.startsWith("Warning: Permanently added '") && this.stage !== 'transfer')
+    if (line.startsWith("Warning: Permanently added '") && this.stage !== 'transfer') {
       this.isNewKey = true;
+    }
     if (line.startsWith('Authenticated to ')) this.#loggedIn(/using "(.*)"/.exec(line)?.[1]);
     if (!CHATTER.test(before)) this.said = `${this.said}${before}\n`.slice(-KEPT);
     if (logged !== undefined) this.#follow(logged);
@@ -54,11 +55,12 @@ export class Transcript {
     if (this.stage === 'transfer') return;
 
     const [, address] = /^Connecting to \S+ \[(.+)\] port/.exec(line) ?? [];
-    if (address)
+    if (address) {
       progress?.(
         'DNS',
         `${route.hostname} is ${address === route.hostname ? 'an address' : address}`,
       );
+    }
     this.#hostKey =
       /^Server host (?:key|certificate): (\S+ [^\s,]+)/.exec(line)?.[1] ?? this.#hostKey;
     this.#opening ||= /banner line 0: (.*)/.exec(line)?.[1] ?? '';
@@ -130,8 +132,9 @@ export class Transcript {
   #keyExchangeFailure(last: string): Failure {
     const { route, said } = this;
     const key = failures.excerpt(this.#hostKey);
-    if (/host key .*(is marked as revoked|was revoked)|revoked by file/i.test(said))
+    if (/host key .*(is marked as revoked|was revoked)|revoked by file/i.test(said)) {
       return revokedKey(key);
+    }
     const [, path, line] = /^Offending \S+ key in (.*):(\d+)/m.exec(said) ?? [];
     if (path) return changedKey(route, key, { path, line: Number(line) });
     if (said.includes('Host key verification failed')) return unknownKey(route, key);

@@ -65,8 +65,9 @@ export class HostKeys {
       return undefined;
     };
 
-    if (find(needle, 'revoked') ?? find(bare, 'revoked'))
+    if (find(needle, 'revoked') ?? find(bare, 'revoked')) {
       return refuse(revokedKey(describeKey(key)));
+    }
     const bits = rsaBits(key) ?? Infinity;
     if (bits < route.trust.minRsaBits) {
       const message = `The host's RSA key has ${bits} bits, and RequiredRSASize is ${route.trust.minRsaBits}.`;

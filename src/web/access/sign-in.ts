@@ -7,7 +7,8 @@ import { beginSession, endSession, isAdmitted, isSameSecret } from './session.js
 
 /** Lets a request pass to the routes after it only with the token, if there is one. */
 export function tokenGate(token: () => string | undefined, logger: Logger): Hono {
-  return new Hono()
+  const app = new Hono();
+  app
     .post('/sign-in', async (c) => {
       const form = await formOf(c);
       const [secret, back] = [token(), ownPath(form.get('back'))];
@@ -32,4 +33,5 @@ export function tokenGate(token: () => string | undefined, logger: Logger): Hono
         'The token is missing or wrong. Send it as `Authorization: Bearer TOKEN`.',
       );
     });
+  return app;
 }

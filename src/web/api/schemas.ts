@@ -143,7 +143,10 @@ export const SCHEMAS = {
     days: z.object({ day: z.iso.date(), ...each('collected failed', count) }).array(),
     latestRun: Run.nullable(),
   }),
-  ...{ Host, Hardware, Change, Run },
+  Host,
+  Hardware,
+  Change,
+  Run,
   HostPage: pageOf(Host),
   HostDetail: Host.extend({
     hardware: Hardware.nullable(),

@@ -53,8 +53,9 @@ const modelName = (row: Row): string => modelOf(row.vendor, row.product) ?? 'Unk
 function shares(rows: Row[], { version }: Section): (row: Row) => number {
   const wholeOf = (row: Row): string => (version ? modelName(row) : '');
   const totals = new Map<string, number>();
-  for (const row of rows)
+  for (const row of rows) {
     totals.set(wholeOf(row), (totals.get(wholeOf(row)) ?? 0) + Number(row.count));
+  }
   return (row) => Number(row.count) / (totals.get(wholeOf(row)) ?? 1);
 }
 

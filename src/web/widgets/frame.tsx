@@ -20,7 +20,9 @@ export const SEARCH_HINT = 'Name, serial, MAC or model';
 
 /** JSX escapes markup. This also shows up the control characters that a dump may hold. */
 export function render(content: Child): string {
-  return printable(String(html`${content}` as string));
+  const markup = html`${content}`;
+  if (markup instanceof Promise) throw new Error('a page must not wait for anything');
+  return printable(markup.toString());
 }
 
 export const Navigation: FC<{ path?: string; search?: boolean }> = ({ path, search }) => (

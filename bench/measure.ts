@@ -21,7 +21,7 @@ export async function measure(
   command: string,
   { cwd = '.', exitCode = 0, env = {} } = {},
 ): Promise<Cost> {
-  const timed = `TIMEFORMAT='%R %U %S'; time { ${command}; } >/dev/null`;
+  const timed = `TIMEFORMAT=' took %R %U %S'; time { ${command}; } >/dev/null`;
   const shell = spawn('bash', ['-c', timed], {
     cwd,
     env: { ...process.env, ...env },
@@ -43,7 +43,8 @@ export async function measure(
   const [code] = await once(shell, 'close');
   clearInterval(sampler);
   if (code !== exitCode) throw new Error(`${command} exited with ${code}:\n${stderr.slice(-2000)}`);
-  const [wall, user, system] = stderr.trimEnd().split('\n').at(-1)!.split(' ').map(Number);
+  // A child that outlives the command may still write after it.
+  const [, wall, user, system] = / took (\S+) (\S+) (\S+)\n/.exec(stderr)!.map(Number);
   return { wall: wall!, cpu: user! + system!, ...peak, stderr };
 }
 

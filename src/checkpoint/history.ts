@@ -34,7 +34,8 @@ function insertSnapshot(db: Db, hostId: number, { at, hardware, bytes }: Sightin
   sql(db, 'INSERT INTO snapshot_content VALUES (?, ?, ?)').run(
     lastInsertRowid,
     JSON.stringify(hardware),
-    gzipSync(bytes),
+    // Half the CPU of the default level, for an eighth more bytes.
+    gzipSync(bytes, { level: 3 }),
   );
   return Number(lastInsertRowid);
 }

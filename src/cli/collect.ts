@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { collect } from '../collector/collect.js';
 import { dayOf, modeOf, planRun } from '../collector/plan.js';
-import type { RunResult } from '../collector/result.js';
+import type { RunListener, RunResult } from '../collector/result.js';
 import { loadFleet } from '../config/fleet.js';
 import type { Config } from '../config/load.js';
 import { toTargets } from '../config/resolve.js';
@@ -12,6 +12,7 @@ import { publishEvents, publishMetrics } from '../observe/publish.js';
 import { countsLine, runLogger } from '../observe/run-log.js';
 import { readStore } from '../store/open.js';
 import { counted, printable } from '../text/printable.js';
+import { optimiseOnlyHotCode } from './compiler.js';
 import { exitCodeOf } from './errors.js';
 import { EXIT, type Invocation } from './invocation.js';
 import { causeLines } from './print/causes.js';
@@ -73,7 +74,10 @@ async function runOnce(
   const notify = (message: string): void => logger.warn({ runId, event: 'notice' }, message);
   const targets = toTargets(config, await loadFleet(config, { names: args, notify, signal }));
   const progress = terminal && !quiet ? showProgress(terminal) : undefined;
-  const listeners = [runLogger(logger), ...(progress ? [progress.listener] : [])];
+  const onStart: RunListener = ({ type }) => {
+    if (type === 'run-started') optimiseOnlyHotCode();
+  };
+  const listeners = [onStart, runLogger(logger), ...(progress ? [progress.listener] : [])];
   const result = await collect({
     config,
     targets,

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { open, rename, rm } from 'node:fs/promises';
+import * as fs from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import type { Access } from './folder.js';
 
 export interface WriteOptions {
@@ -11,16 +13,19 @@ export interface WriteOptions {
   soleWriter?: boolean;
 }
 
+// Only this call waits for the disk. The others cost less than handing them to a thread does.
+const fsync = promisify(fs.fsync);
+
 async function writeDurably(path: string, bytes: Buffer, { mode, owner }: Access): Promise<void> {
-  const file = await open(path, 'wx', mode);
+  const file = fs.openSync(path, 'wx', mode);
   try {
-    if (owner) await file.chown(owner.uid, owner.gid);
+    if (owner) fs.fchownSync(file, owner.uid, owner.gid);
     // The umask may have taken away what others were meant to read.
-    if (mode !== 0o600) await file.chmod(mode);
-    await file.writeFile(bytes);
-    await file.sync();
+    if (mode !== 0o600) fs.fchmodSync(file, mode);
+    fs.writeFileSync(file, bytes);
+    await fsync(file);
   } finally {
-    await file.close();
+    fs.closeSync(file);
   }
 }
 
@@ -34,15 +39,15 @@ export async function replaceFile(
   const temporary = join(options.temporaryFolder, `.${basename(path)}${tag}.tmp`);
   try {
     await writeDurably(temporary, bytes, options.access);
-    await rename(temporary, path);
+    fs.renameSync(temporary, path);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     throw error;
   }
-  const folder = await open(dirname(path), 'r');
+  const folder = fs.openSync(dirname(path), 'r');
   try {
-    await folder.sync();
+    await fsync(folder);
   } finally {
-    await folder.close();
+    fs.closeSync(folder);
   }
 }

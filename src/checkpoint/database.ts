@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { errorCode } from '../text/system-error.js';
 import { formatVersion, migrate, MIGRATIONS } from './migrations.js';
+import { openSqlite } from './sqlite.js';
 
 export type Db = Database.Database;
 
@@ -16,7 +17,7 @@ function opened(db: Db, setUp: (db: Db) => void): Db {
 }
 
 export function openForWriting(path: string): Db {
-  return opened(new Database(path), (db) => {
+  return opened(openSqlite(path), (db) => {
     // Before anything is changed in a file that is not ours to change.
     formatVersion(db);
     db.pragma('journal_mode = WAL');
@@ -36,7 +37,7 @@ export function openScratch(): Db {
 export function openForReading(path: string): Db {
   if (!statSync(path, { throwIfNoEntry: false })?.size) return openScratch();
   let version = 0;
-  const db = opened(new Database(path, { readonly: true }), (db) => (version = formatVersion(db)));
+  const db = opened(openSqlite(path, { readonly: true }), (db) => (version = formatVersion(db)));
   if (version === MIGRATIONS.length) return db;
   db.close();
   if (version === 0) return openScratch();
@@ -53,7 +54,7 @@ export function closeWriter(db: Db): void {
   try {
     db.pragma('busy_timeout = 0');
     db.pragma('wal_checkpoint(TRUNCATE)');
-    keeper = new Database(db.name, { readonly: true });
+    keeper = openSqlite(db.name, { readonly: true });
     keeper.pragma('schema_version');
   } catch {
     // Every commit is durable in the log already, and the next writer will move it.

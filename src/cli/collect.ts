@@ -35,7 +35,8 @@ async function dryRun({ args, options, config }: Invocation): Promise<number> {
   return EXIT.ok;
 }
 
-function summaryLines(result: RunResult, config: Config): string[] {
+/** `followsLog`: a person has just read a line for each host that was tried. */
+function summaryLines(result: RunResult, config: Config, followsLog: boolean): string[] {
   const { counts, hosts } = result;
   const unfinished = counts.failed + counts.interrupted;
   const advice: string[] = [];
@@ -50,10 +51,9 @@ function summaryLines(result: RunResult, config: Config): string[] {
     advice.push(`Add --retry-failed to try only the ${counted(unfinished, 'host')} left.`);
   }
   const causes = causeLines(hosts.filter((host) => host.outcome === 'failed'));
-  const gap =
-    causes.length > 0 || (process.stderr.isTTY && counts.skipped < hosts.length) ? [''] : [];
+  const gap = causes.length > 0 || followsLog ? [''] : [];
   const lines = [...causes, ...gap, paint('bold', `${countsLine(result)}.`), ...advice];
-  return process.stderr.isTTY && !config.settings.quiet ? lines : lines.slice(gap.length);
+  return followsLog ? lines : lines.slice(gap.length);
 }
 
 function exitCodeOfRun({ hosts, counts }: RunResult): number {
@@ -89,8 +89,9 @@ async function runOnce(
 
   const wentWrong = result.counts.failed + result.counts.interrupted > 0;
   const loggedAlready = log.format === 'journald' && isJournal(1, config.env);
+  const followsLog = progress !== undefined && result.counts.skipped < result.hosts.length;
   if (options.json) printJson(result);
-  else if ((wentWrong || !quiet) && !loggedAlready) print(summaryLines(result, config));
+  else if ((wentWrong || !quiet) && !loggedAlready) print(summaryLines(result, config, followsLog));
   return exitCodeOfRun(result);
 }
 

@@ -4,6 +4,7 @@ import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Docume
 import { Fatal } from '../fatal.js';
 import { decodeText } from '../text/decode.js';
 import { errorText } from '../text/system-error.js';
+import { yamlCause } from '../text/yaml-error.js';
 import { checked, type Layer } from './layer.js';
 import { configSchema, type HostEntry } from './schema.js';
 import { SETTINGS } from './settings.js';
@@ -63,7 +64,8 @@ function offsetOf(document: Document, path: Path): number {
 
 export function readConfigFile(path: string, home: string): ConfigFile {
   const lines = new LineCounter();
-  const document = parseDocument(readText(path), {
+  const text = readText(path);
+  const document = parseDocument(text, {
     schema: 'failsafe',
     merge: true,
     lineCounter: lines,
@@ -76,7 +78,10 @@ export function readConfigFile(path: string, home: string): ConfigFile {
 
   const [syntax] = document.errors;
   if (syntax) {
-    throw new Fatal('config', `${place(syntax.pos[0])}: not valid YAML: ${syntax.message}.`);
+    throw new Fatal(
+      'config',
+      `${place(syntax.pos[0])}: not valid YAML: ${yamlCause(syntax, text)}`,
+    );
   }
   let data: unknown;
   try {

@@ -1,17 +1,9 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseAllDocuments } from 'yaml';
-import type { ErrorCode, ParsedNode, YAMLMap } from 'yaml';
+import type { ParsedNode, YAMLMap } from 'yaml';
+import { yamlCause } from '../text/yaml-error.js';
 import { type Mapping, type Value, VAULT } from './document.js';
 import type { Sourced } from './host.js';
 import { refuse } from './mistake.js';
-
-// The parser's own messages quote the text, which may be a password.
-const CAUSES: Partial<Record<ErrorCode, string>> = {
-  TAB_AS_INDENT: 'a tab is used to indent. Use spaces.',
-  BAD_INDENT: 'the indentation is uneven, or a bracket is not closed. Mend it.',
-  MISSING_CHAR: 'a closing quote or bracket, a colon or a comma is missing. Add it.',
-  BLOCK_AS_IMPLICIT_KEY: 'the indentation is wrong, or a value with ": " lacks quotes. Mend it.',
-  MULTILINE_IMPLICIT_KEY: 'a key lacks its colon. Add it.',
-};
 
 /** Reads YAML as Ansible does: merge keys work, and the last of two equal keys wins. */
 export function parseYaml(text: string, name: string): Value {
@@ -68,9 +60,8 @@ export function parseYaml(text: string, name: string): Value {
     const [error] = document.errors;
     if (error) {
       const format = /^\s*[{[]/.test(text) ? 'JSON' : 'YAML';
-      const cause = CAUSES[error.code] ?? 'check the quotes, brackets and indentation.';
       const offset = Math.min(error.pos[0], text.trimEnd().length);
-      refuse(sourceAt(offset), `not valid ${format}: ${cause}`);
+      refuse(sourceAt(offset), `not valid ${format}: ${yamlCause(error, text)}`);
     }
     const value = convert(document.contents);
     return value === null ? [] : [{ value, source: sourceAt(document.range[0]) }];

@@ -2,7 +2,7 @@
 // dies, so there is no stale lock to clean up.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'better-sqlite3';
+import { openSqlite } from '../checkpoint/sqlite.js';
 import { Fatal } from '../fatal.js';
 import { errorCode } from '../text/system-error.js';
 import { formatDuration } from '../text/units.js';
@@ -15,7 +15,7 @@ const POLL_MS = 200;
 const isBusy = (error: unknown): boolean => errorCode(error) === 'SQLITE_BUSY';
 
 function tryLock(paths: DataPaths): (() => void) | undefined {
-  const file = new Database(paths.lock, { timeout: PROBE_GRACE_MS });
+  const file = openSqlite(paths.lock, { timeout: PROBE_GRACE_MS });
   try {
     file.pragma('journal_mode = MEMORY');
     file.exec('BEGIN EXCLUSIVE');
@@ -52,7 +52,7 @@ export async function takeLock(
 /** Whether a run is in progress, in this process or another. It never waits. */
 export function isLocked(paths: DataPaths): boolean {
   if (!existsSync(paths.lock)) return false;
-  const file = new Database(paths.lock, { readonly: true, timeout: 0 });
+  const file = openSqlite(paths.lock, { readonly: true, timeout: 0 });
   try {
     file.pragma('schema_version');
     return false;

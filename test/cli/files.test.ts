@@ -170,6 +170,14 @@ it('answers --version and --help, and takes no command for wrong usage', async (
   expect([(await runCli([])).code, (await runCli(['colect'])).code]).toEqual([64, 64]);
 });
 
+it("says how to build SQLite's addon where it cannot be loaded", async () => {
+  const ended = await runCli(['status'], { env: { NODE_OPTIONS: '--no-addons' } });
+  expect([ended.code, ended.stderr]).toEqual([
+    69,
+    expect.stringMatching(/^[^\n]*npm rebuild[^\n]*\n$/),
+  ]);
+});
+
 it('has every command and flag in the reference', () => {
   const reference = ['commands', 'configuration']
     .map((page) => fs.readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), 'utf8'))

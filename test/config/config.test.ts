@@ -126,7 +126,12 @@ describe('mistakes', () => {
       'groups:\n  g:\n    concurrency: 2',
       /c\.yaml:3: concurrency cannot be set for one host or group/,
     ],
-    ['port: 1\nport: 2', /c\.yaml:2: not valid YAML/],
+    ['port: 1\nport: 2', /c\.yaml:2: not valid YAML: this key is set twice/],
+    [
+      'port: 1\nuser:\u00a0census\nlive: no',
+      /c\.yaml:2: not valid YAML: this line has a no-break space/,
+    ],
+    ['```yaml\nport: 1\n```', /c\.yaml:1: not valid YAML: this line is a Markdown fence/],
     ['- a\n- b', /c\.yaml:1: the file must hold "key: value" lines/],
     [
       'live: yes\ncommand: x',

@@ -114,7 +114,8 @@ tr.continued td { border-top: 0; }
   .top input { width: 100%; }
   main { padding-top: 16px; }
   input, select, button, .button { height: 38px; }
-  .filters select { flex: 1 1 100px; max-width: none; }
+  .filters input { flex-basis: 100%; }
+  .filters select { flex: 1 1 120px; max-width: none; }
   th, td { padding-inline: 6px; }
   td { max-width: 12em; }
   td.model { width: auto; min-width: 9em; }

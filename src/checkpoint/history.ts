@@ -1,6 +1,12 @@
 import { gzipSync } from 'node:zlib';
-import { diffHardware, type Change } from '../hardware/changes.js';
+import {
+  diffAcrossPartial,
+  diffHardware,
+  isOtherMachine,
+  type Change,
+} from '../hardware/changes.js';
 import type { Hardware } from '../hardware/parts.js';
+import { remembering } from '../hardware/remember.js';
 import { searchTerms } from '../hardware/search.js';
 import { sql, type Db } from './database.js';
 import { replaceParts } from './parts.js';
@@ -9,15 +15,19 @@ interface Snapshot {
   id: number;
   partial: number;
   hardware: string;
+  remembered: string | null;
 }
 
 function latestSnapshot(db: Db, hostId: number, onlyFull = false): Snapshot | undefined {
   return sql<Snapshot>(
     db,
-    `SELECT id, partial, hardware FROM snapshot JOIN snapshot_content ON snapshot_id = id
+    `SELECT id, partial, hardware, remembered FROM snapshot JOIN snapshot_content ON snapshot_id = id
      WHERE host_id = ? AND NOT (partial AND ?) ORDER BY id DESC LIMIT 1`,
   ).get(hostId, Number(onlyFull));
 }
+
+const knownOf = ({ hardware, remembered }: Snapshot): Hardware =>
+  JSON.parse(remembered ?? hardware) as Hardware;
 
 export interface Sighting {
   at: number;
@@ -26,14 +36,28 @@ export interface Sighting {
   bytes: Buffer;
 }
 
-function insertSnapshot(db: Db, hostId: number, { at, hardware, bytes }: Sighting): number {
+function content(
+  hardware: Hardware,
+  known: Hardware,
+): [hardware: string, remembered: string | null] {
+  const json = JSON.stringify(hardware);
+  const remembered = known === hardware ? json : JSON.stringify(known);
+  return [json, remembered === json ? null : remembered];
+}
+
+function insertSnapshot(
+  db: Db,
+  hostId: number,
+  { at, hardware, bytes }: Sighting,
+  known: Hardware,
+): number {
   const { lastInsertRowid } = sql(
     db,
     'INSERT INTO snapshot (host_id, first_seen_at, last_seen_at, partial, terms) VALUES (?, ?, ?, ?, ?)',
-  ).run(hostId, at, at, Number(hardware.partial), searchTerms(hardware));
-  sql(db, 'INSERT INTO snapshot_content VALUES (?, ?, ?)').run(
+  ).run(hostId, at, at, Number(hardware.partial), searchTerms(known));
+  sql(db, 'INSERT INTO snapshot_content VALUES (?, ?, ?, ?)').run(
     lastInsertRowid,
-    JSON.stringify(hardware),
+    ...content(hardware, known),
     // Half the CPU of the default level, for an eighth more bytes.
     gzipSync(bytes, { level: 3 }),
   );
@@ -41,20 +65,33 @@ function insertSnapshot(db: Db, hostId: number, { at, hardware, bytes }: Sightin
 }
 
 /** The same hardware under other device names is the same state, told in today's words. */
-function refreshSnapshot(db: Db, id: number, hardware: Hardware): number {
-  sql(db, 'UPDATE snapshot SET terms = ? WHERE id = ?').run(searchTerms(hardware), id);
-  sql(db, 'UPDATE snapshot_content SET hardware = ? WHERE snapshot_id = ?').run(
-    JSON.stringify(hardware),
+function refreshSnapshot(db: Db, id: number, hardware: Hardware, known: Hardware): number {
+  sql(db, 'UPDATE snapshot SET terms = ? WHERE id = ?').run(searchTerms(known), id);
+  sql(db, 'UPDATE snapshot_content SET hardware = ?, remembered = ? WHERE snapshot_id = ?').run(
+    ...content(hardware, known),
     id,
   );
   return id;
 }
 
-function changesSince(db: Db, hostId: number, latest: Snapshot, hardware: Hardware): Change[] {
-  // What happened while only partial dumps came shows against the last full one.
-  const wasBlind = latest.partial === 1 && !hardware.partial;
-  const baseline = (wasBlind ? latestSnapshot(db, hostId, true) : undefined) ?? latest;
-  return diffHardware(JSON.parse(baseline.hardware) as Hardware, hardware);
+/** What has changed, and all that is known of the hardware now. */
+function compare(
+  db: Db,
+  hostId: number,
+  latest: Snapshot,
+  hardware: Hardware,
+): { changes: Change[]; known: Hardware } {
+  const previous = knownOf(latest);
+  const lastFull = previous.partial && !hardware.partial && latestSnapshot(db, hostId, true);
+  const baseline = lastFull ? knownOf(lastFull) : previous;
+  const comparable =
+    baseline.partial === hardware.partial && !isOtherMachine(baseline.system, hardware.system);
+  return {
+    changes: lastFull
+      ? diffAcrossPartial(baseline, previous, hardware)
+      : diffHardware(previous, hardware),
+    known: comparable ? remembering(baseline, hardware) : hardware,
+  };
 }
 
 function insertChange(db: Db, hostId: number, at: number, change: Change): void {
@@ -71,14 +108,15 @@ export function recordHardware(db: Db, hostId: number, sighting: Sighting): Chan
   const latest = latestSnapshot(db, hostId);
   const listed = sql(db, 'SELECT 1 FROM machine WHERE host_id = ?').get(hostId) !== undefined;
   const identical = listed && latest?.hardware === JSON.stringify(hardware);
-  const changes = latest && !identical ? changesSince(db, hostId, latest, hardware) : [];
+  const { changes, known } =
+    latest && !identical ? compare(db, hostId, latest, hardware) : { changes: [], known: hardware };
   const sameState = changes.length === 0 && latest?.partial === Number(hardware.partial);
 
   if (sameState) sql(db, 'UPDATE snapshot SET last_seen_at = ? WHERE id = ?').run(at, latest.id);
   if (identical) return [];
   const snapshotId = sameState
-    ? refreshSnapshot(db, latest.id, hardware)
-    : insertSnapshot(db, hostId, sighting);
+    ? refreshSnapshot(db, latest.id, hardware, known)
+    : insertSnapshot(db, hostId, sighting, known);
   replaceParts(db, hostId, snapshotId, hardware);
   for (const change of changes) insertChange(db, hostId, at, change);
   return changes;

@@ -92,6 +92,7 @@ export const SCHEMA_1 = `
   CREATE TABLE snapshot_content (
     snapshot_id INTEGER PRIMARY KEY REFERENCES snapshot ON DELETE CASCADE,
     hardware TEXT NOT NULL,
+    remembered TEXT,                    -- the same with values that only earlier dumps had, if any
     dump BLOB NOT NULL                  -- the host's own bytes, gzipped
   );
 

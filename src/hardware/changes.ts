@@ -23,7 +23,7 @@ function isOtherUuid(before: System, after: System): boolean {
   return differs(before.uuid, after.uuid) && before.uuid !== swapped?.join('-');
 }
 
-function isOtherMachine(before: System, after: System): boolean {
+export function isOtherMachine(before: System, after: System): boolean {
   if (before.serial !== null && after.serial !== null) return before.serial !== after.serial;
   if (before.uuid !== null && after.uuid !== null) return isOtherUuid(before, after);
   return differs(before.product, after.product);
@@ -146,4 +146,23 @@ export function diffHardware(before: Hardware, after: Hardware): Change[] {
       ? []
       : diffParts('power', kinds.POWER_SUPPLY, before.powerSupplies, after.powerSupplies)),
   ];
+}
+
+/**
+ * The changes to tell when a full dump follows partial ones: what those could not see, and what
+ * has happened since the last of them. What they have told already is not told again.
+ */
+export function diffAcrossPartial(
+  lastFull: Hardware,
+  partial: Hardware,
+  after: Hardware,
+): Change[] {
+  const overall = diffHardware(lastFull, after);
+  if (isOtherMachine(lastFull.system, after.system)) return overall;
+  const told = new Set(diffHardware(lastFull, partial).map(({ summary }) => summary));
+  const untold = overall.filter(({ summary }) => !told.has(summary));
+  // Two full dumps say it better: which DIMM, where a partial one has only the total.
+  const isCovered = ({ part, change }: Change): boolean =>
+    untold.some((other) => other.part === part && (other.change === change || part === 'memory'));
+  return [...untold, ...diffHardware(partial, after).filter((change) => !isCovered(change))];
 }

@@ -26,7 +26,8 @@ interface Row {
 
 // A partial dump cannot tell that a part has gone, so the last full one stays current beside it.
 const MATCHING_STATES = `
-  SELECT name AS host, this.id, first_seen_at, last_seen_at, hardware,
+  SELECT name AS host, this.id, first_seen_at, last_seen_at,
+    coalesce(remembered, hardware) AS hardware,
     (SELECT max(id) FROM snapshot WHERE host_id = this.host_id AND id < this.id AND NOT partial) AS previous,
     retired_at IS NULL AND NOT EXISTS (
       SELECT 1 FROM snapshot WHERE host_id = this.host_id AND id > this.id AND partial <= this.partial

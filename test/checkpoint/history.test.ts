@@ -79,6 +79,54 @@ it('does not take a part that a partial dump cannot see for gone', async () => {
   ]);
 });
 
+const summaries = () => select('SELECT summary FROM changes').map((row) => Object.values(row!)[0]);
+
+it('sees a change across dumps that do not show the value, and still finds the part', async () => {
+  const whole = withDimms(8, { biosVersion: 'OLD' });
+  await runWith(data, { a: whole }, { at: day(1) });
+  const serial = readStore(data, (reader) => currentHardware(reader, 'a')!.disks[0]!.serial!);
+  const showing = (disk: string, bios: string, dimms: number) =>
+    Buffer.from(withDimms(dimms, { biosVersion: bios }).toString().replaceAll(serial, disk));
+
+  await runWith(data, { a: showing('', 'Not Specified', 8) }, { at: day(2) });
+  await runWith(data, { a: showing('', 'Not Specified', 7) }, { at: day(3) });
+  expect(states()).toHaveLength(2);
+  expect(select('SELECT bios_version FROM hosts')).toEqual([{ bios_version: null }]);
+  expect(readStore(data, (reader) => findParts(reader, serial))).toMatchObject([{ current: true }]);
+
+  await runWith(data, { a: showing('OTHER123', 'NEW', 7) }, { at: day(4) });
+  expect(summaries()).toEqual([
+    expect.stringMatching(/^DIMM .* removed/),
+    'BIOS changed: version from OLD to NEW',
+    expect.stringMatching(`^Disk .* removed: .*${serial}$`),
+    expect.stringMatching(/^Disk .* added: .*OTHER123$/),
+  ]);
+  expect(readStore(data, (reader) => findParts(reader, serial))).toMatchObject([
+    { current: false },
+  ]);
+});
+
+it.each([
+  ['is undone', 4, ['removed', 'added']],
+  ['lasts', 3, ['removed']],
+])('tells once of a change that a partial dump showed and that %s', async (_, disks, told) => {
+  const gpuServer = (more: object) => sampleDump({ name: 'a', model: 2, ...more });
+  const dumps = [
+    gpuServer({ disks: 4 }),
+    gpuServer({ disks: 3, withoutRoot: true }),
+    gpuServer({ disks, biosVersion: '9' }),
+  ];
+  for (const [index, a] of dumps.entries()) {
+    await runWith(data, { a }, { at: day(index + 1), flags: { allowPartial: true } });
+  }
+  expect(select("SELECT change FROM changes WHERE part = 'disk'")).toEqual(
+    told.map((change) => ({ change })),
+  );
+  expect(summaries().filter((text) => !text.startsWith('Disk'))).toEqual([
+    expect.stringMatching(/^BIOS changed/),
+  ]);
+});
+
 it('has exactly the views and columns that the manual lists', async () => {
   await runWith(data, { a: withDimms(8) });
   const manual = readFileSync(new URL('../../docs/data.md', import.meta.url), 'utf8');

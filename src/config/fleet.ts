@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { Fatal } from '../fatal.js';
 import { loadInventory } from '../inventory/load.js';
 import { expandNames, selectHosts } from '../inventory/select.js';
@@ -52,7 +51,7 @@ export async function loadFleet(config: Config, options: FleetOptions): Promise<
     // -i replaces the config file's hosts, though their settings still apply by name.
     listed: config.overrides.inventory ? [] : config.hosts,
     env: config.env,
-    readStdin: () => buffer(process.stdin),
+    openStdin: () => process.stdin,
     signal,
     notify,
   });

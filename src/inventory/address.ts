@@ -73,6 +73,7 @@ function addressAdvice(address: string): string {
 
 export function parseDestination(text: string): Destination {
   if (text.length < 255 && PLAIN_NAME.test(text)) return { name: text, address: text };
+  if (/^\w+:\/\//.test(text)) throw new Mistake('this is a URL. Write [user@]host[:port] alone.');
   const name = withoutUser(text);
   const user = name === text ? undefined : checkUser(text.slice(0, -name.length - 1));
   const [address, port] = splitPort(name);

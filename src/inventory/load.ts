@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, parse } from 'node:path';
+import type { Readable } from 'node:stream';
 import { decodeText } from '../text/decode.js';
 import { printable } from '../text/printable.js';
 import { parseDocument } from './document.js';
@@ -24,7 +25,7 @@ export interface InventorySources extends ScriptOptions {
   files: readonly string[];
   /** Hosts written in the config file. */
   listed: readonly { pattern: string; source: string; group?: string }[];
-  readStdin: () => Promise<Buffer>;
+  openStdin: () => Readable;
   /** Told, once each, of things that are skipped or not applied. */
   notify: (message: string) => void;
 }
@@ -76,8 +77,7 @@ async function readSource(
   sources: InventorySources,
 ): Promise<string | undefined> {
   if (source === '-') {
-    const bytes = await sources.readStdin();
-    checkSize(bytes.length, 'stdin');
+    const bytes = await readCapped('stdin', sources.signal, sources.openStdin);
     await readText({ name: 'stdin', folder: '.', text: decodeText(bytes) }, draft, sources);
     return undefined;
   }

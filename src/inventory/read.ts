@@ -1,4 +1,6 @@
-import { createReadStream, readdirSync, type Stats, statSync } from 'node:fs';
+import { constants, createReadStream, openSync, readdirSync, type Stats, statSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { addAbortSignal, type Readable } from 'node:stream';
 import { errorText } from '../text/system-error.js';
 import { formatBytes } from '../text/units.js';
 import { refuse } from './mistake.js';
@@ -32,20 +34,32 @@ export function listFolder(path: string): string[] {
     .sort();
 }
 
-/** Reads as a stream, since `-i <(command)` is a pipe, whose size nobody knows beforehand. */
-export async function readCapped(path: string, signal?: AbortSignal): Promise<Buffer> {
+/** A pipe is read as a socket: a thread that waited on it could not be stopped. */
+function openStream(path: string): Readable {
+  if (!statSync(path).isFIFO()) return createReadStream(path);
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  return new Socket({ fd, writable: false });
+}
+
+/** Reads as a stream, since stdin and `-i <(command)` have no size that is known beforehand. */
+export async function readCapped(
+  name: string,
+  signal?: AbortSignal,
+  open: (name: string) => Readable = openStream,
+): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
-    const stream: AsyncIterable<Buffer> = createReadStream(path, { signal, end: MAX_BYTES });
+    const stream: AsyncIterable<Buffer> = signal ? addAbortSignal(signal, open(name)) : open(name);
     for await (const chunk of stream) {
       chunks.push(chunk);
       size += chunk.length;
+      if (size > MAX_BYTES) break;
     }
   } catch (error) {
     signal?.throwIfAborted();
-    unreadable(path, error);
+    unreadable(name, error);
   }
-  checkSize(size, path);
+  checkSize(size, name);
   return Buffer.concat(chunks);
 }

@@ -34,7 +34,9 @@ export async function load(content: Files, { paths, executable, ...sources }: Op
     files: (paths ?? Object.keys(files).slice(0, 1)).map((path) => join(folder, path)),
     listed: [],
     env: process.env,
-    readStdin: () => Promise.reject(new Error('stdin was not asked for')),
+    openStdin() {
+      throw new Error('stdin was not asked for');
+    },
     notify: (message) => notices.push(message.replaceAll(`${folder}/`, '')),
     ...sources,
   });

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Fatal } from '../../src/fatal.js';
@@ -11,7 +12,7 @@ const fromStdin = (text: string) =>
     files: ['-'],
     listed: [],
     env: {},
-    readStdin: () => Promise.resolve(Buffer.from(text)),
+    openStdin: () => Readable.from(Buffer.from(text)),
     notify: () => undefined,
   });
 

@@ -2,7 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, truncateSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { describe, expect, it, vi } from 'vitest';
+import { readCapped } from '../../src/inventory/read.js';
 import { scratch } from '../support/scratch.js';
 import { tool } from '../support/tools.js';
 import { load, refusal } from './fixtures.js';
@@ -17,7 +19,7 @@ describe('loading', () => {
       {},
       {
         files: ['-', 'b,n[1,3],'],
-        readStdin: () => Promise.resolve(Buffer.from('[web]\na\n[db:vars]\nansible_port=2')),
+        openStdin: () => Readable.from(Buffer.from('[web]\na\n[db:vars]\nansible_port=2')),
         listed: [{ pattern: 'root@[a:b]', source: 'hwcensus.yaml:7', group: 'db' }],
       },
     );
@@ -113,4 +115,27 @@ describe('an executable inventory', () => {
     await expect(loading).rejects.toThrow('stopped');
     await vi.waitUntil(() => hasEnded(readFileSync(pidFile, 'utf8').trim()), 30_000);
   });
+});
+
+it('stops waiting for a silent pipe or stdin at a signal, and refuses an endless one', async () => {
+  const fifo = join(scratch(), 'hosts');
+  execFileSync('mkfifo', [fifo]);
+  const silent = () => new Readable({ read() {} });
+  for (const open of [undefined, silent]) {
+    await expect(readCapped(fifo, AbortSignal.timeout(50), open)).rejects.toMatchObject({
+      name: 'TimeoutError',
+    });
+  }
+  const chunk = Buffer.alloc(2 ** 20);
+  const endless = () =>
+    new Readable({
+      read() {
+        this.push(chunk);
+      },
+    });
+  await expect(readCapped('stdin', undefined, endless)).rejects.toThrow('over 128 MiB');
+
+  const reading = readCapped(fifo);
+  await writeFile(fifo, 'web01\n');
+  expect((await reading).toString()).toBe('web01\n');
 });

@@ -28,6 +28,11 @@ test.each<[Partial<HostSettings>, RegExp]>([
     { identity: path('locked'), passphraseFile: path('wrong') },
     /cannot be decrypted with the given passphrase/,
   ],
+  [{ identity: path('locked'), client: 'openssh' }, /is encrypted/],
+  [
+    { identity: path('locked'), passphraseFile: path('wrong'), client: 'openssh' },
+    /cannot be decrypted/,
+  ],
   [{ identity: path('pkcs8') }, /PKCS#8.*--client openssh/],
   [{ identity: path('sk.pub') }, /security key.*--client openssh/],
   [{ identity: path('good.pub') }, /is a public key, and no agent has its private half/],

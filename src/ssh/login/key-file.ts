@@ -11,24 +11,27 @@ export interface PrivateKey {
   signer: KeyObject;
 }
 
+/** `locked`: the passphrase is missing or wrong, so no other client could use the file either. */
+type Cause = 'missing' | 'locked' | 'other';
+
 export type KeyFile =
   | { usable: true; key: PrivateKey; publicKey: Buffer }
   /** With its public half known, an agent may still have the key. */
-  | { usable: false; missing: boolean; problem: string; publicKey: Buffer | undefined };
+  | { usable: false; cause: Cause; problem: string; publicKey: Buffer | undefined };
 
 const OPENSSH_KEY = /-----BEGIN OPENSSH PRIVATE KEY-----([^-]+)-----END/;
 const OPENSSH_MAGIC = 'openssh-key-v1\0';
 const NEEDS_OPENSSH = 'which the built-in client cannot use. Collect with --client openssh';
 
 /** The part of OpenSSH's format that is never encrypted. */
-function readHeader(text: string): { encrypted: boolean; publicKey: Buffer } | undefined {
+function readHeader(text: string): { cipher: string; publicKey: Buffer } | undefined {
   const body = Buffer.from(OPENSSH_KEY.exec(text)?.[1] ?? '', 'base64');
   const fields = body.subarray(OPENSSH_MAGIC.length);
   const [cipher, kdf, options] = wireStrings(fields, 3);
   if (!cipher || !kdf || !options) return undefined;
   const afterKeyCount = 4 * 4 + cipher.length + kdf.length + options.length;
   const [publicKey] = wireStrings(fields.subarray(afterKeyCount), 1);
-  return publicKey && { encrypted: cipher.toString() !== 'none', publicKey };
+  return publicKey && { cipher: cipher.toString(), publicKey };
 }
 
 function publicKeyIn(text: string): Buffer | undefined {
@@ -60,13 +63,8 @@ export function readKeyFile(path: string, passphrase: string | undefined): KeyFi
   const unusable = (
     problem: string,
     publicKey = publicKeyBeside(path),
-    missing = false,
-  ): KeyFile => ({
-    usable: false,
-    missing,
-    problem: `The key ${path} ${problem}.`,
-    publicKey,
-  });
+    cause: Cause = 'other',
+  ): KeyFile => ({ usable: false, cause, problem: `The key ${path} ${problem}.`, publicKey });
   let text: string;
   try {
     // A key that was pasted may have gained spaces around its lines.
@@ -78,7 +76,7 @@ export function readKeyFile(path: string, passphrase: string | undefined): KeyFi
     const shortage = localShortage(error);
     if (shortage) throw shortage;
     const problem = `cannot be read: ${errorText(error)}. Check its path and permissions`;
-    return unusable(problem, undefined, errorCode(error) === 'ENOENT');
+    return unusable(problem, undefined, errorCode(error) === 'ENOENT' ? 'missing' : 'other');
   }
 
   const header = readHeader(text);
@@ -97,10 +95,12 @@ export function readKeyFile(path: string, passphrase: string | undefined): KeyFi
     );
   }
 
-  const encrypted = header?.encrypted ?? /^(Proc-Type: 4,ENCRYPTED|Encryption: aes)/m.test(text);
+  const encrypted = header
+    ? header.cipher !== 'none'
+    : /^(Proc-Type: 4,ENCRYPTED|Encryption: aes)/m.test(text);
   if (encrypted && passphrase === undefined) {
     const problem = 'is encrypted. Load it into an agent with ssh-add, or give --passphrase-file';
-    return unusable(problem, header?.publicKey);
+    return unusable(problem, header?.publicKey, 'locked');
   }
   const key = parsePrivate(text, encrypted ? passphrase : undefined);
   if (key) return { usable: true, key, publicKey: key.parsed.getPublicSSH() };
@@ -108,6 +108,8 @@ export function readKeyFile(path: string, passphrase: string | undefined): KeyFi
     ? unusable(
         'cannot be decrypted with the given passphrase. Check the passphrase file',
         header?.publicKey,
+        // ssh2 lacks OpenSSH's other cipher for keys.
+        header?.cipher.startsWith('aes') === false ? 'other' : 'locked',
       )
     : unusable(
         'is not a private key that the built-in client can read. Check that the file is whole',

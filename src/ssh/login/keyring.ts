@@ -37,6 +37,12 @@ export class Keyring {
     return credentials;
   }
 
+  /** For the system's ssh, which would blame the host for a key that it could not unlock. */
+  async checkUnlocked(login: Login): Promise<void> {
+    const file = login.identity && this.#keyFile(login.identity, login.passphraseFile);
+    if (file && !file.usable && file.cause === 'locked') await this.credentialsFor(login);
+  }
+
   close(): void {
     for (const agent of this.#agents.values()) agent.close();
   }
@@ -63,7 +69,7 @@ export class Keyring {
         offers.push({ kind: 'agent', label: `the key ${path} (in the agent)`, key: held, agent });
       } else if (path === identity) {
         throw new Fatal('config', [file.problem, ...passedOver].join(' '));
-      } else if (!(isDefault && file.missing)) {
+      } else if (!(isDefault && file.cause === 'missing')) {
         passedOver.push(file.problem);
       }
     }

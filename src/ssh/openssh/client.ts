@@ -41,7 +41,7 @@ export class OpensshClient implements SshClient {
     this.#workspace = new Workspace(local.env);
   }
 
-  check({ login }: Route): Promise<undefined> {
+  async check({ login }: Route): Promise<undefined> {
     const folders = (this.local.env.PATH ?? '/usr/bin:/bin').split(delimiter);
     if (!folders.some((folder) => existsSync(join(folder, 'ssh')))) {
       const message =
@@ -57,8 +57,12 @@ export class OpensshClient implements SshClient {
         throw cannotRead('key', login.identity, error);
       }
     }
+    if (login.identity) {
+      const keyring = new (await import('../login/keyring.js')).Keyring();
+      await keyring.checkUnlocked(login).finally(() => keyring.close());
+    }
     // ssh has ways to log in that we cannot see, such as Kerberos.
-    return Promise.resolve(undefined);
+    return undefined;
   }
 
   open(route: Route, stop: Stop, progress?: Progress): Promise<Session> {

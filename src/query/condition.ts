@@ -1,7 +1,7 @@
 import { Fatal } from '../fatal.js';
 import { toggle } from '../config/values.js';
 import { parseMoment } from '../text/time.js';
-import { parseSize } from '../text/units.js';
+import { parseDuration, parseSize } from '../text/units.js';
 import { findColumn, type Column, type ColumnType } from './columns.js';
 
 /** Turns a value into the name of an SQL parameter, so that it never becomes SQL itself. */
@@ -26,7 +26,7 @@ const OPERANDS: Record<
       return value === undefined ? undefined : Number(value);
     },
   ],
-  time: ['2026-12-01, or 7d for that long ago', parseMoment],
+  time: ['2026-12-01, or an age such as 7d', parseMoment],
 };
 
 /** SQL for `product~r650`, `memory>=256GiB` or `serial=null`. */
@@ -59,5 +59,8 @@ export function conditionSql(
       `${key} cannot be compared with ${JSON.stringify(given)}. Give a value such as ${example}.`,
     );
   }
-  return `${sql} ${equality ?? operator} ${bind(operand)} COLLATE NOCASE`;
+  // A greater age is an earlier time.
+  const isAge = type === 'time' && parseDuration(given) !== undefined;
+  const order = isAge ? operator.replace(/[<>]/, (sign) => (sign === '<' ? '>' : '<')) : operator;
+  return `${sql} ${equality ?? order} ${bind(operand)} COLLATE NOCASE`;
 }

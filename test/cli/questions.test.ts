@@ -100,7 +100,7 @@ describe('report', () => {
       ['--where', 'vendor=dell inc.', '--sort', '-host'],
       ['db10', 'db2'],
     ],
-    [['--where', 'collected<7d'], ['db10']],
+    [['--where', 'collected>7d'], ['db10']],
     [['--where', "serial=x' OR '1'='1"], []],
     [['--limit', 'db*,!db2'], ['db10']],
     [

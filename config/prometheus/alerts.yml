@@ -10,6 +10,14 @@ groups:
           summary: No hardware collection has finished for over a day.
           description: Check the service or the cron job, and its log.
 
+      - alert: HwcensusNeverRan
+        expr: hwcensus_run_in_progress unless hwcensus_last_run_timestamp_seconds
+        for: 26h
+        labels: { severity: critical }
+        annotations:
+          summary: No hardware collection has ever finished.
+          description: Check the service or the cron job, and its log.
+
       - alert: HwcensusMetricsMissing
         expr: absent(hwcensus_hosts)
         for: 1h

@@ -96,12 +96,18 @@ export function dayTotals({ db }: Reader, fromDay: string): DayTotal[] {
 
 /** Totals since the data folder was made, by label. */
 export function counterValues(
-  { db }: Reader,
+  { db, running }: Reader,
   name: 'runs' | 'attempts' | 'duration',
 ): Map<string, number> {
   const rows = sql<{ label: string; value: number }>(
     db,
     'SELECT label, value FROM counter WHERE name = ?',
   );
-  return new Map(rows.all(name).map(({ label, value }) => [label, value]));
+  const values = new Map(rows.all(name).map(({ label, value }) => [label, value]));
+  if (name === 'runs' && !running) {
+    // A run that died is added to the stored totals only by the next one.
+    const dead = sql(db, 'SELECT 1 FROM run WHERE result IS NULL').all().length;
+    values.set('crashed', (values.get('crashed') ?? 0) + dead);
+  }
+  return values;
 }

@@ -3,6 +3,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { sampleDump } from '../../src/demo/machines.js';
+import { gatherMetrics } from '../../src/observe/metrics.js';
+import { readStore } from '../../src/store/open.js';
 import { shellQuote } from '../../src/text/shell.js';
 import { makeKey } from '../support/account.js';
 import {
@@ -309,6 +311,12 @@ describe('a run with a hung host', () => {
     expect((await run.ended).code).toBe(code);
     expect(await outcomes()).toEqual(['collected', 'interrupted', 'interrupted']);
     expect(fs.readdirSync(join(folder, 'data/tmp'))).toEqual([]);
+    const metrics = readStore(join(folder, 'data'), (reader) =>
+      gatherMetrics(reader, { now: Date.now() }),
+    );
+    expect(await metrics.metrics()).toContain(
+      `runs_total{result="${code === null ? 'crashed' : 'interrupted'}"} 1`,
+    );
     await hung.mend();
     const { counts } = (await hwcensus('collect', ...names, '--retry-failed', '--json')).json();
     expect(counts).toMatchObject({ collected: 2, skipped: 1 });

@@ -87,12 +87,14 @@ it('ships alerts that fire when they should, and stay quiet for a healthy fleet'
   const healthy = steady({
     ...fleet,
     hwcensus_last_run_timestamp_seconds: 0,
+    hwcensus_run_in_progress: 0,
     hwcensus_undelivered_events: 0,
     'hwcensus_zone_workers{zone="z"}': 1,
   });
   const tests = [
     firing(25, healthy),
     firing(27, healthy, 'NotRunning'),
+    firing(27, steady({ ...fleet, hwcensus_run_in_progress: 0 }), 'NeverRan'),
     firing(2, [], 'MetricsMissing'),
     firing(5, steady({ ...fleet, ...failing })),
     firing(7, steady({ ...fleet, ...failing }), 'HostFailing'),

@@ -42,5 +42,5 @@ export async function hostPicker(
 }
 
 export function nothingCollectedYet(dataDir: string): string {
-  return `Nothing has been collected into ${dataDir} yet. Run \`hwcensus collect HOST...\`, or check --data-dir.`;
+  return `${dataDir} holds no hosts. Run \`hwcensus collect HOST...\`, or check --data-dir.`;
 }

@@ -15,7 +15,7 @@ import { withDeadline } from './deadline.js';
 import { Failure } from './failure.js';
 import type { Fetched, Stop } from './fetch.js';
 import { staleness } from './keep.js';
-import { openLanes } from './lanes.js';
+import { checkQueueIsSet, openLocal } from './lanes.js';
 
 export type { Step };
 type Tell = (step: Step) => void;
@@ -138,9 +138,17 @@ async function examineWith(
     return counted(targets.length, 'host');
   });
   const ready = await step(tell, 'credentials', async () => {
-    await (await openLanes({ config, targets, notify })).close();
+    await (await openLocal({ config, targets, notify })).close();
     return 'ssh_config and the ways to log in are usable';
   });
+  if (config.settings.queue ?? targets.some(({ settings }) => settings.zone)) {
+    await step(tell, 'queue', async () => {
+      checkQueueIsSet(config, targets);
+      const { openZoneLanes } = await import('../queue/coordinator.js');
+      await (await openZoneLanes({ config, targets: [], notify })).close();
+      return 'Redis answers';
+    });
+  }
   const [target] = targets;
   if (host !== undefined && listed && ready && target) await walkToHost(config, target, stop, tell);
 }

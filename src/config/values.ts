@@ -99,7 +99,7 @@ export function path(placeholder: string, special?: RegExp): ValueType<string> {
 export function url(...protocols: string[]): ValueType<string> {
   return {
     placeholder: 'url',
-    expected: `a URL that starts with ${protocols.map((name) => `${name}://`).join(' or ')}`,
+    expected: `a URL that starts with ${protocols.map((name) => `${name}://`).join(' or ')}, with any password percent-encoded`,
     parse: (text) =>
       URL.canParse(text) && protocols.includes(new URL(text).protocol.slice(0, -1))
         ? text

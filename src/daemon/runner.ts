@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import { collect } from '../collector/collect.js';
+import { openLanes } from '../collector/lanes.js';
 import { dayOf, planRun, type Mode } from '../collector/plan.js';
 import type { RunListener, RunResult } from '../collector/result.js';
 import type { Config } from '../config/load.js';
@@ -160,7 +161,15 @@ export class Runner {
       }
       progress.allowFor(targets);
       const listeners = [runLogger(logger), progress.listener, ...(onStart ? [onStart] : [])];
-      const result = await collect({ config, targets, mode, runId, signal, listeners });
+      const result = await collect({
+        config,
+        targets,
+        mode,
+        runId,
+        signal,
+        listeners,
+        openLanes: (request) => openLanes({ ...request, bearsQueueOutage: true }),
+      });
       this.last = result.counts;
       await publisher.metrics(this.config);
       void this.track(publisher.events(this.config));

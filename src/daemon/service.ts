@@ -1,13 +1,14 @@
 // The daemon's life: start, reload, stop.
+import { checkQueueIsSet, openLocal } from '../collector/lanes.js';
 import { loadConfig, type Config, type Flags } from '../config/load.js';
 import { Fatal } from '../fatal.js';
 import { logError, type Log } from '../observe/log.js';
-import { createSshFetcher } from '../ssh/fetcher.js';
 import { checkFolder } from '../store/folder.js';
 import { counted } from '../text/printable.js';
 import { errorText } from '../text/system-error.js';
 import { formatDuration } from '../text/units.js';
 import { VERSION } from '../version.js';
+import { checkToken } from '../web/access/token.js';
 import { Listener } from './listener.js';
 import type { Notifier } from './notify.js';
 import { Roster } from './roster.js';
@@ -31,13 +32,11 @@ const timetableOf = (config: Config): Timetable => ({
   retryEvery: config.settings.retryEvery,
 });
 
-/** Throws what would fail every run under the new config, such as a key that cannot be read. */
-async function checkUsable({ config, targets }: Roster, old: Config): Promise<void> {
-  if (config.settings.dataDir !== old.settings.dataDir) checkFolder(config.settings.dataDir);
-  const isQueued = (zone?: string): boolean => Boolean(zone && config.settings.queue);
-  const own = targets.filter(({ problem, settings }) => !problem && !isQueued(settings.zone));
-  const ssh = createSshFetcher({ env: config.env, notify: () => undefined });
-  await ssh.check(own).finally(ssh.close);
+/** Throws what would fail every run or page under this config, such as a key that cannot be read. */
+async function checkUsable({ config, targets }: Roster): Promise<void> {
+  checkQueueIsSet(config, targets);
+  await (await openLocal({ config, targets, notify: () => undefined })).close();
+  if (config.settings.listen !== 'off') checkToken(config);
 }
 
 export class Service {
@@ -58,10 +57,11 @@ export class Service {
     });
   }
 
-  /** Throws if the inventory cannot be read or the address cannot be had. */
+  /** Throws if the config or the inventory is unusable, or the address cannot be had. */
   async start(): Promise<void> {
     const { config, log, notifier, signal } = this.options;
     this.runner.roster = await Roster.load(config, log.logger, signal);
+    await checkUsable(this.runner.roster);
     await this.listener.follow();
     signal.throwIfAborted();
     log.logger.info({ event: 'started' }, `hwcensus ${VERSION} has started. ${this.outlook()}`);
@@ -107,7 +107,9 @@ export class Service {
     const config = await loadConfig(named, old.config.env);
     const timetable = timetableOf(config);
     const roster = await Roster.load(config, log.logger, signal);
-    await checkUsable(roster, old.config);
+    const { dataDir } = config.settings;
+    if (dataDir !== old.config.settings.dataDir) checkFolder(dataDir);
+    await checkUsable(roster);
     signal.throwIfAborted();
     await log.reopen(config);
     runner.roster = roster;

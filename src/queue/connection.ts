@@ -43,6 +43,12 @@ export function unusable(endpoint: Endpoint, error: unknown): Fatal {
       `Redis at ${label} ${cause}${padded}. Check --queue-password-file, and the user in the queue's URL.`,
     );
   }
+  if (/^(NOPERM|ERR DB index)/.test(errorText(error))) {
+    return new Fatal(
+      'config',
+      `Redis at ${label} refuses: ${troubleText(endpoint, error)}. Check the database number in the queue's URL, and that its user's ACL covers this zone.`,
+    );
+  }
   const advice = /CERT|SIGNATURE/.test(errorCode(error) ?? '')
     ? "Check --queue-ca-file, and that Redis's certificate names this host."
     : `Check that it runs there, ${options.tls ? 'with' : 'without'} TLS, and can be reached.`;

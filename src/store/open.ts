@@ -1,7 +1,14 @@
 // The two ways into a data folder: to read, which never waits, and to write, under the lock.
 import { existsSync, renameSync } from 'node:fs';
-import { closeWriter, inTransaction, isDamage, isStorageError } from '../checkpoint/database.js';
-import { openForReading, openForWriting, type Db } from '../checkpoint/database.js';
+import {
+  closeWriter,
+  inTransaction,
+  isDamage,
+  isStorageError,
+  openForReading,
+  openForWriting,
+  type Db,
+} from '../checkpoint/database.js';
 import { closeDeadRuns } from '../checkpoint/runs.js';
 import type { Settings } from '../config/settings.js';
 import { Fatal } from '../fatal.js';

@@ -1,13 +1,11 @@
 // What the main thread does for a request: it checks access, starts runs, and passes reading on.
 import { Hono, type Context } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import type { Logger } from 'pino';
 import type { Config } from '../config/load.js';
 import type { Runner } from '../daemon/runner.js';
 import { logError } from '../observe/log.js';
 import { momentOf } from '../query/status.js';
 import { zoneStatuses, type Zones } from '../query/zones.js';
-import { formatBytes } from '../text/units.js';
 import { neverStored, strictHeaders } from './access/headers.js';
 import { refuseCrossSiteWrites, refuseForeignHosts } from './access/origin.js';
 import { tokenGate } from './access/sign-in.js';
@@ -26,7 +24,6 @@ export interface FrontOptions {
   localName: string | false;
 }
 
-const MAX_BODY_BYTES = 2 ** 20;
 const SHOWS_ZONES = new Set(['/', '/api/v1/zones', '/metrics']);
 
 export function siteOf(config: Config, hasToken: boolean, zones?: Zones): Site {
@@ -52,10 +49,6 @@ function refusal(c: Context, { code, message }: Problem): Response {
   return c.html(signInPage(c.req.method === 'GET' ? pathname + search : '/'), status);
 }
 
-function tooLarge(): never {
-  throw new Problem('too-large', `The body is over ${formatBytes(MAX_BODY_BYTES)}. Send less.`);
-}
-
 export function frontApp({ runner, logger, thread, token, localName }: FrontOptions): Hono {
   const app = new Hono();
   app.use(strictHeaders, neverStored);
@@ -63,7 +56,6 @@ export function frontApp({ runner, logger, thread, token, localName }: FrontOpti
   app
     .use(refuseCrossSiteWrites)
     .get('/healthz', (c) => c.json({ status: 'ok' }))
-    .post('*', bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge }))
     .route('/', tokenGate(token, logger))
     .route('/', runStarting(runner))
     .get('*', async (c) => {

@@ -6,6 +6,7 @@ import { getRequestListener } from '@hono/node-server';
 import type { Logger } from 'pino';
 import type { Runner } from '../daemon/runner.js';
 import { Fatal } from '../fatal.js';
+import { withPort } from '../inventory/address.js';
 import { errorCode, errorText } from '../text/system-error.js';
 import { isLoopback } from './access/origin.js';
 import { tokenInForce } from './access/token.js';
@@ -23,9 +24,6 @@ export interface Web {
   url: string;
   close(): Promise<void>;
 }
-
-const withPort = (address: string, port: number): string =>
-  `${address.includes(':') ? `[${address}]` : address}:${port}`;
 
 function cannotListen(place: string, error: unknown): Fatal {
   const next =

@@ -4,7 +4,7 @@ import type { Config } from '../config/load.js';
 import type { Runner, RunOrder } from '../daemon/runner.js';
 import { Fatal } from '../fatal.js';
 import { isRecord } from '../hardware/node.js';
-import { formOf, ownPath } from './form.js';
+import { bodyOf, formOf, ownPath } from './form.js';
 import { Problem } from './problem.js';
 
 export function hasInventory({ settings, hosts }: Config): boolean {
@@ -63,7 +63,7 @@ export function runStarting(runner: Runner): Hono {
   app
     .post('/api/v1/runs', async (c) => {
       if (new URL(c.req.url).search) throw unreadable('The hosts belong in the body');
-      const runId = await start(runner, orderOf(hostsOfJson(await c.req.text())));
+      const runId = await start(runner, orderOf(hostsOfJson(await bodyOf(c))));
       return c.json({ runId }, 202, { location: `/api/v1/runs/${runId}` });
     })
     .post('/runs', async (c) => {

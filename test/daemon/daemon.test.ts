@@ -135,6 +135,8 @@ test.each([
   [{ schedule: '61 * * * *' }, /config\.yaml.*"61 \* \* \* \*" is not a schedule/],
   [{ inventory: ['absent.txt'] }, /absent\.txt/],
   [{ inventory: ['-'] }, /cannot be stdin/],
+  [{ passwordFile: 'absent' }, /password file/],
+  [{ zone: 'dmz' }, /no queue is set/],
 ])('with %j it says why in the journal, exits 78 and is never ready', async (settings, message) => {
   const daemon = await launch(makeSite(sshd, ['web01'], settings));
   expect((await daemon.ended).code).toBe(78);

@@ -32,6 +32,7 @@ test('a bad reload leaves the old config in force, and a good one replaces it', 
     [() => site.configure({ identity: 'absent-key' }), /absent-key/],
     [() => site.configure({ logFile: 'absent/log' }), /log file/],
     [() => site.configure({ dataDir: 'hosts.ini/data' }), /data folder/],
+    [() => site.configure({ zone: 'dmz' }), /no queue is set/],
   ];
   for (const [damage, cause] of faults) {
     damage();
@@ -110,6 +111,10 @@ test('a reload moves the web page and changes its token, but never loses it', as
   site.write('token', newToken);
   await daemon.reload();
   expect([await answer(first, oldToken), await answer(first, newToken)]).toEqual([401, 200]);
+
+  site.configure({ tokenFile: 'absent' });
+  await daemon.reload();
+  expect(daemon.status()).toMatch(/reload failed.*token file/);
 
   const { server, port } = await occupyPort();
   site.configure({ listen: `127.0.0.1:${port}` });

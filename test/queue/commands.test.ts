@@ -5,7 +5,8 @@ import { sampleDump } from '../../src/demo/machines.js';
 import { loginTo } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { startSshd, type Sshd } from '../support/sshd.js';
-import { site } from './site.js';
+import { until } from './rig.js';
+import { site, timesLogged } from './site.js';
 
 let sshd: Sshd;
 beforeAll(async () => {
@@ -54,6 +55,26 @@ describe.concurrent('the commands', () => {
     expect([collect.code, worker.code, zones.code, status.code]).toEqual([69, 69, 69, 0]);
     expect(collect.stderr).toMatch(/Cannot use Redis at 127.0.0.1:\d+: connection refused/);
     expect(status.stderr).toContain('Cannot use Redis');
+  });
+
+  it('the daemon still collects the hosts without a zone while Redis is down', async (t) => {
+    const { start, run, fleet, redis } = await site(t, sshd);
+    await redis.crash();
+    const config = fleet({ near: undefined, far: 'dmz' });
+    const daemon = start(['daemon', ...config, '--listen', 'off'], local());
+    await until(() => timesLogged(daemon, 'run-finished') > 0);
+    expect((await run(['status', '--json'])).json()).toMatchObject([
+      {
+        host: 'far',
+        error: { code: 'no-worker', message: expect.stringMatching(/^Cannot use Redis/) },
+      },
+      { host: 'near', outcome: 'collected' },
+    ]);
+    const steps = (await run(['doctor', ...config, '--json'], local())).json();
+    expect(steps.slice(-2)).toMatchObject([
+      { name: 'credentials', ok: true },
+      { name: 'queue', ok: false },
+    ]);
   });
 
   it('refuse a zone without a queue, and a worker without a zone', async (t) => {

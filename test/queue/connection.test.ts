@@ -69,7 +69,9 @@ describe.concurrent('connecting', () => {
     const { log } = await worker(sample, { queue: as('dmz') });
     expect((await collect(['web1'], { queue: as('coordinator') })).counts.collected).toBe(1);
     expect(log.map(({ event }) => event)).toEqual(['worker-started', 'fetched']);
-    await expect(worker(sample, { queue: as('dmz'), zone: 'core' })).rejects.toThrow('NOPERM');
+    await expect(worker(sample, { queue: as('dmz'), zone: 'core' })).rejects.toThrow(
+      /NOPERM.*ACL covers this zone/,
+    );
   });
 });
 

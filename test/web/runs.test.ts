@@ -77,6 +77,17 @@ describe('POST /api/v1/runs', () => {
     ]);
   });
 
+  test('reads a body whose length is not announced, up to the same limit', async () => {
+    const statusFor = async (text: string) => {
+      const body = new Blob([text]).stream();
+      return (await fetch(`${served.url}/api/v1/runs`, { method: 'POST', body, duplex: 'half' }))
+        .status;
+    };
+    expect([await statusFor('{"hosts": []}'), await statusFor(' '.repeat(2 ** 20 + 1))]).toEqual([
+      400, 413,
+    ]);
+  });
+
   test('refuses a body of more than a mebibyte', async () => {
     const reply = await served.post('/api/v1/runs', ' '.repeat(2 ** 20 + 1));
     expect([reply.status, (await reply.json()).error.code]).toEqual([413, 'too-large']);

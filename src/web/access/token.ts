@@ -39,6 +39,12 @@ function readToken(path: string): string {
   );
 }
 
+/** Throws if the config names a token that cannot be used. */
+export function checkToken(config: Config): void {
+  const path = tokenPath(config);
+  if (path !== undefined) readToken(path);
+}
+
 function tokenOf(config: Config, logger: Logger, exposedOn?: string): string | undefined {
   const path = tokenPath(config);
   if (path === undefined) {

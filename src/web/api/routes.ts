@@ -3,10 +3,25 @@ import { countChanges, listChanges } from '../../query/changes.js';
 import { failureCauses, latestRun, runById, stateCounts } from '../../query/fleet.js';
 import { currentHardware, hardwareStates } from '../../query/history.js';
 import { countRuns, listRuns, recentAttempts } from '../../query/runs.js';
-import { fleetTotals, grouped, GROUPING_NAMES, knownHost, recentDays } from '../facts.js';
-import { matchingHosts, rowsOfHosts } from '../facts.js';
-import { changeQuery, integerParam, oneOf, pageOf, type Page } from '../params.js';
-import { CHANGE_FILTERS, HOST_FILTERS, PAGE_SIZE } from '../params.js';
+import {
+  fleetTotals,
+  grouped,
+  GROUPING_NAMES,
+  knownHost,
+  recentDays,
+  matchingHosts,
+  rowsOfHosts,
+} from '../facts.js';
+import {
+  changeQuery,
+  integerParam,
+  oneOf,
+  pageOf,
+  CHANGE_FILTERS,
+  HOST_FILTERS,
+  PAGE_SIZE,
+  type Page,
+} from '../params.js';
 import { Problem } from '../problem.js';
 import { read, type Reading, type View } from '../site.js';
 

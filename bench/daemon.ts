@@ -7,19 +7,8 @@ const SAMPLED_RUNS = [1, 100, 200, 300, 400, 500];
 
 /** A scheduled run each second, of five hosts that answer and one that refuses. */
 export function benchDaemon() {
-  return withFleet(async ({ workspace, remotePath }) => {
+  return withFleet(async ({ workspace, flags }) => {
     const cwd = workspace([...addresses(5), '127.0.0.1:1']);
-    const args = [
-      'daemon',
-      '-i',
-      'hosts',
-      '-F',
-      'ssh_config',
-      '--data-dir',
-      'out',
-      '--remote-path',
-      remotePath,
-    ];
     const settings = [
       '--schedule',
       '* * * * * *',
@@ -33,7 +22,10 @@ export function benchDaemon() {
       'true',
     ];
     const env = { NODE_OPTIONS: `--expose-gc --import ${new URL('probe.mjs', import.meta.url)}` };
-    const { child, stdout, stderr, ended } = startCli([...args, ...settings], { cwd, env });
+    const { child, stdout, stderr, ended } = startCli(['daemon', ...flags, ...settings], {
+      cwd,
+      env,
+    });
     async function until(done: () => boolean) {
       while (!done()) {
         if (child.exitCode !== null) throw new Error(`the daemon ended:\n${stderr().slice(-2000)}`);

@@ -20,6 +20,8 @@ export interface Fleet {
   remotePath: string;
   /** A new folder with `hosts`, and an `ssh_config` that gives every client the same algorithms. */
   workspace: (hosts: string[], port?: number) => string;
+  /** Those that point hwcensus at a workspace. */
+  flags: string[];
   collect: (...args: (string | number)[]) => string;
 }
 
@@ -54,23 +56,20 @@ export async function withFleet<Result>(work: (fleet: Fleet) => Promise<Result>)
     mkdirSync(join(folder, 'out'));
     return folder;
   }
+  const flags = [
+    '-i',
+    'hosts',
+    '-F',
+    'ssh_config',
+    '--data-dir',
+    'out',
+    '--remote-path',
+    remotePath,
+  ];
   const collect = (...args: (string | number)[]) =>
-    hwcensus(
-      'collect',
-      '-i',
-      'hosts',
-      '-F',
-      'ssh_config',
-      '--data-dir',
-      'out',
-      '--remote-path',
-      remotePath,
-      '--concurrency',
-      CONCURRENCY,
-      ...args,
-    );
+    hwcensus('collect', ...flags, '--concurrency', CONCURRENCY, ...args);
   try {
-    return await work({ sshd, remotePath, workspace, collect });
+    return await work({ sshd, remotePath, workspace, flags, collect });
   } finally {
     await sshd.stop();
   }

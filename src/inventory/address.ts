@@ -40,6 +40,7 @@ export function checkName(name: string): string {
 
 export function checkUser(user: string): string {
   if (USER.test(user)) return user;
+  if (/^\w+:\/\//.test(user)) throw new Mistake('this is a URL. Write [user@]host[:port] alone.');
   throw new Mistake(
     user.includes(':')
       ? 'a password cannot be given with the user. Remove it, and use a key or --password-file.'
@@ -73,7 +74,6 @@ function addressAdvice(address: string): string {
 
 export function parseDestination(text: string): Destination {
   if (text.length < 255 && PLAIN_NAME.test(text)) return { name: text, address: text };
-  if (/^\w+:\/\//.test(text)) throw new Mistake('this is a URL. Write [user@]host[:port] alone.');
   const name = withoutUser(text);
   const user = name === text ? undefined : checkUser(text.slice(0, -name.length - 1));
   const [address, port] = splitPort(name);

@@ -95,4 +95,8 @@ describe('a list of hosts', () => {
   ])('keeps the password in %j out of the message', async (text) => {
     expect(await refusal(text)).not.toContain('hunter2');
   });
+
+  it('does not take the scheme of a URL for a user and a password', async () => {
+    expect(await refusal('ssh://census@web01:22')).toContain('this is a URL');
+  });
 });

@@ -1,8 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
 
 /**
- * A run spends its time in native code and in waiting, so V8's optimising compiler costs it a
- * seventh of its CPU and saves next to none. This leaves the compiler only what stays hot.
+ * A run spends its time in native code and in waiting, so V8's optimising compiler costs it about a
+ * tenth more CPU than it saves. This leaves the compiler only what stays hot.
  * Call it once the code is loaded, since a changed flag voids Node's cache of its own modules.
  */
 export function optimiseOnlyHotCode(): void {
